@@ -1,0 +1,1 @@
+"""A live vehicle dispatcher for the terminal."""

@@ -1,0 +1,1 @@
+"""The asyncio loop around the core: clocks, the journal and the solver process."""

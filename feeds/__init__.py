@@ -1,0 +1,1 @@
+"""Sources of orders, turned into typed messages."""

@@ -1,0 +1,1 @@
+"""What a day is, its file formats, the generator and the sample days."""

@@ -1,0 +1,60 @@
+"""The plan checker. No solver's answer is applied before it has passed."""
+
+import numpy as np
+
+from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Plan, Problem
+
+
+def fault(problem: Problem, plan: Plan) -> str | None:
+    """Name the first thing that is wrong with a plan, or return None."""
+    if not isinstance(plan, list) or not all(isinstance(route, list) for route in plan):
+        return "a plan is a list of routes, and a route is a list of order nodes"
+    known = len(problem.vehicles)
+    if len(plan) < known:
+        return f"{len(plan)} routes for {known} vehicles"
+    called_out = sum(map(bool, plan[known:]))
+    if called_out > problem.spare:
+        return f"{called_out} more vehicles are called out, but the depot has {problem.spare}"
+    seen: set[int] = set()
+    for index, route in enumerate(plan):
+        for stop in route:
+            if not isinstance(stop, int | np.integer) or not 1 <= stop <= problem.size:
+                return f"route {index} holds {stop!r}, which is not an order"
+            if stop in seen:
+                return f"order {_name(problem, stop)} is planned twice"
+            seen.add(stop)
+        if cause := _route_fault(problem, index, route):
+            return cause
+    if called_out < problem.spare:
+        for order in problem.left_out(plan):
+            if _spare_can_serve(problem, order):
+                return f"order {_name(problem, order)} is left out though a vehicle is free for it"
+    return None
+
+
+def _route_fault(problem: Problem, index: int, route: list[int]) -> str | None:
+    if not route:
+        return None
+    load, room = float(problem.demand[route].sum()), problem.vehicle(index).room
+    if load > room + 2 * LOAD_TOLERANCE:
+        return f"route {index} takes on {load:g}, but its vehicle has room for {room:g}"
+    for stop in route:
+        if problem.pinned.item(stop) not in (-1, index):
+            return f"order {_name(problem, stop)} is pinned to another vehicle"
+    if problem.timed:
+        for stop, start in zip(route, problem.starts(index, route), strict=True):
+            if start > problem.due.item(stop) + 2 * TIME_TOLERANCE:
+                return f"order {_name(problem, stop)} is served after it is due"
+            if start > problem.latest.item(stop) + 2 * TIME_TOLERANCE:
+                return f"route {index} is not home by closing time"
+    return None
+
+
+def _spare_can_serve(problem: Problem, order: int) -> bool:
+    start = max(problem.now + problem.travel[DEPOT, order], problem.opens[order])
+    fits = problem.demand[order] <= problem.capacity and problem.pinned[order] < 0
+    return bool(fits and start <= problem.latest[order])
+
+
+def _name(problem: Problem, order: int) -> str:
+    return problem.ids[order] if problem.ids else str(order)

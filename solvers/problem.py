@@ -1,0 +1,130 @@
+"""The one problem type that every solver answers, and the measures of a plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+# A plan holds one route for each of `Problem.vehicles`, in order, then one for each spare vehicle
+# that it calls out. A route lists order nodes only: neither its start nor the depot.
+Plan = list[list[int]]
+
+DEPOT = 0
+LOAD_TOLERANCE = 1e-10
+TIME_TOLERANCE = 1e-6
+
+
+class Vehicle(NamedTuple):
+    """A vehicle that is under way or already has a route."""
+
+    start: int  # the node where it will be free; DEPOT if it has not left, or is on its way back
+    free: float  # when it can leave that node
+    room: float
+    route: tuple[int, ...] = ()  # its current plan, which is feasible
+
+
+class Outlook(NamedTuple):
+    """What the day has shown so far, for solvers that look ahead. It holds no later order."""
+
+    until: float = -math.inf  # orders may be placed up to this time; inf if that is unknown
+    rate: float = 0.0  # orders a tick, seen since the day began
+    patient: bool = False  # whether vehicles hold as long as their deadlines allow
+    # The latest orders seen, served or not, one a row: x, y, demand, service, time placed.
+    seen: Floats = np.empty((0, 5))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """One replan. Node 0 is the depot, 1 to `size` are orders, the rest are vehicles' starts.
+
+    Every array has one entry a node. Capacity, windows, closing time and pins are hard. An order
+    that cannot be placed within them is left out of the plan, and the dispatcher deals with it.
+    A best plan leaves out the fewest orders, and among those has the least `cost`.
+    """
+
+    size: int
+    distance: Floats  # from row to column, possibly asymmetric
+    travel: Floats  # the same in ticks
+    demand: Floats
+    service: Floats
+    opens: Floats  # 0 where there is no window
+    due: Floats  # the latest start of service; inf where there is none
+    pinned: Ints  # the index in `vehicles` that must serve the order, or -1
+    capacity: float  # the room of a spare vehicle
+    spare: int  # vehicles that can still leave the depot at `now`; `size` if there is no limit
+    vehicles: tuple[Vehicle, ...] = ()
+    now: float = 0.0
+    closes: float = math.inf
+    stability: float = 0.0  # the cost of taking an order off the vehicle that has it
+    ids: tuple[str, ...] = ()  # names of the nodes that last between replans; "" is the depot
+    points: Floats | None = None  # x and y of the nodes, in units of distance
+    outlook: Outlook = field(default_factory=Outlook)
+
+    @property
+    def orders(self) -> range:
+        return range(1, self.size + 1)
+
+    @cached_property
+    def latest(self) -> Floats:
+        """The latest start of service that meets both the order's window and closing time."""
+        return np.minimum(self.due, self.closes - self.service - self.travel[:, DEPOT])
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether time can make a route infeasible."""
+        return bool(np.isfinite(self.latest[1 : self.size + 1]).any())
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The index of the vehicle whose current route holds each node, or -1."""
+        owner = np.full(len(self.demand), -1, dtype=np.int64)
+        for index, vehicle in enumerate(self.vehicles):
+            owner[list(vehicle.route)] = index
+        return owner
+
+    def vehicle(self, index: int) -> Vehicle:
+        """The vehicle that drives route `index` of a plan."""
+        if index < len(self.vehicles):
+            return self.vehicles[index]
+        return Vehicle(DEPOT, self.now, self.capacity)
+
+    def current(self) -> Plan:
+        return [list(vehicle.route) for vehicle in self.vehicles]
+
+    def left_out(self, plan: Plan) -> list[int]:
+        planned = {stop for route in plan for stop in route}
+        return [order for order in self.orders if order not in planned]
+
+    def starts(self, index: int, route: Sequence[int]) -> list[float]:
+        """When the service of each stop starts if the vehicle never holds."""
+        here, time = self.vehicle(index)[:2]
+        times = []
+        for stop in route:
+            time = max(time + self.travel.item(here, stop), self.opens.item(stop))
+            times.append(time)
+            here, time = stop, time + self.service.item(stop)
+        return times
+
+    def length(self, plan: Plan) -> float:
+        """The distance still to drive. A vehicle under way goes home even with an empty route."""
+        path: list[int] = []
+        onward: list[int] = []
+        for index, route in enumerate(plan):
+            path += [self.vehicle(index).start, *route]
+            onward += [*route, DEPOT]
+        return float(self.distance[path, onward].sum())
+
+    def moved(self, plan: Plan) -> int:
+        """How many orders the plan takes off the vehicle that has them."""
+        owner = self.owner.tolist()
+        return sum(owner[s] not in (-1, index) for index, route in enumerate(plan) for s in route)
+
+    def cost(self, plan: Plan) -> float:
+        return self.length(plan) + (self.stability * self.moved(plan) if self.stability else 0.0)

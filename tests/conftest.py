@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of benchmark data beside the checkout."""
+    if not (SHARED / "referee.py").exists():
+        pytest.skip("needs the benchmark data in ../shared")
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path_factory, monkeypatch):
+    """Keep journals, downloads and config away from the user's own."""
+    home = tmp_path_factory.mktemp("home")
+    for kind in ("STATE", "CACHE", "CONFIG"):
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    monkeypatch.delenv("DISPATCHER_INSTANCES", raising=False)
+    monkeypatch.delenv("DISPATCHER_CONFIG", raising=False)
