@@ -1,0 +1,94 @@
+"""Taking a plan apart: strings of stops that lie close together, on a few routes."""
+
+from solvers.lns.chance import below, uniform
+from solvers.lns.rings import join, take_out, touch
+from solvers.lns.state import UNPLANNED, State, compiled
+
+LONGEST_STRING = 10
+SPLIT_CHANCE = 0.5  # of leaving a run of stops in the middle of a string
+SPLIT_GROWTH = 0.9  # the chance that this run grows by one more
+
+
+@compiled
+def list_neighbours(state: State, order: int) -> None:
+    """Find the nearest orders. Done on first use, so that a short search pays only for its own."""
+    if state.orders[order].listed:
+        return
+    state.orders[order].listed = True
+    width, found = state.neighbours.shape[1], 0
+    for other in range(1, state.run[0].size + 1):
+        gap = -1.0 if other == order else state.distance[order, other]
+        if found < width:
+            found += 1
+        elif gap >= state.keys[width - 1]:
+            continue
+        slot = found - 1
+        while slot > 0 and state.keys[slot - 1] > gap:
+            state.keys[slot] = state.keys[slot - 1]
+            state.neighbours[order, slot] = state.neighbours[order, slot - 1]
+            slot -= 1
+        state.keys[slot] = gap
+        state.neighbours[order, slot] = other
+
+
+@compiled
+def remove_strings(state: State, centre: int) -> None:
+    """Slack induction by string removals (Christiaens and Vanden Berghe 2020)."""
+    run = state.run[0]
+    driven = 0
+    for index in range(run.in_use):
+        driven += state.routes[index].stops > 0
+    longest = min(float(LONGEST_STRING), max((run.size - run.left_out) / max(driven, 1), 1.0))
+    strings = 1 + int(uniform(run) * max(4 * run.removed / (1 + longest) - 1, 1.0))
+    for slot in range(state.neighbours.shape[1]):
+        order = state.neighbours[centre, slot]
+        index = state.links[order].route
+        if index != UNPLANNED and not state.routes[index].touched:
+            touch(state, index)
+            _remove_string(state, order, longest)
+            if run.touched >= strings:
+                break
+
+
+@compiled
+def _remove_string(state: State, order: int, longest: float) -> None:
+    run, links = state.run[0], state.links
+    route = state.routes[links[order].route]
+    count = min(1 + int(uniform(run) * min(float(route.stops), longest)), route.stops)
+    spared = 0
+    if 1 < count < route.stops and uniform(run) < SPLIT_CHANCE:
+        spared = 1
+        while count + spared < route.stops and uniform(run) < SPLIT_GROWTH:
+            spared += 1
+    # Grow a window round the order, to the other side where it meets an end of the route.
+    first = last = order
+    behind = below(run, count + spared)
+    for step in range(count + spared - 1):
+        at_start, at_end = links[first].prev == route.head, links[last].next == route.head
+        if at_end or (step < behind and not at_start):
+            first = links[first].prev
+        else:
+            last = links[last].next
+    gap = 1 + below(run, count - 1)
+    for step in range(count + spared):
+        stop, first = first, links[first].next
+        if not gap <= step < gap + spared:
+            take_out(state, stop)
+
+
+@compiled
+def turn_round(state: State, order: int) -> None:
+    """Reverse an order's route, whole or from that order on. Strings are too short to do it."""
+    links = state.links
+    index = links[order].route
+    head = state.routes[index].head
+    touch(state, index)
+    if uniform(state.run[0]) < 0.5:
+        order = links[head].next
+    before, stop = links[order].prev, links[head].prev
+    end = before
+    while stop != end:
+        following = links[stop].prev
+        join(state, before, stop)
+        before, stop = stop, following
+    join(state, before, head)
