@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Floats, Ints, Plan, Problem
 
@@ -19,8 +20,8 @@ def insert(problem: Problem, plan: Plan | None = None, *, late: bool = False) ->
     and the result need not pass the checker.
     """
     offers = Offers(problem, problem.current() if plan is None else plan)
-    while (choice := offers.cheapest()) is not None:
-        offers.accept(*choice)
+    while offers.take():
+        pass
     result = offers.plan()
     if late:
         _insert_late(problem, result)
@@ -30,86 +31,103 @@ def insert(problem: Problem, plan: Plan | None = None, *, late: bool = False) ->
 class Offers:
     """A growing plan, and each route's cheapest position for each order that is not in it yet.
 
-    While the depot has a vehicle, the last route is an empty one that competes with the others.
+    An empty route competes with the others until `seeds` of them are taken. From then on one is
+    offered only when no order fits anywhere else.
     """
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(self, problem: Problem, plan: Plan, seeds: float = math.inf) -> None:
         self.problem = problem
         self.routes = tidy(problem, plan)
         self.orders = np.array(problem.left_out(plan), dtype=np.int64)
-        self.waiting = np.ones(len(self.orders), dtype=np.bool_)
+        self._waiting = np.ones(len(self.orders), dtype=np.bool_)
+        self._seeded_routes = len(self.routes) + seeds
         self._most_routes = len(problem.vehicles) + problem.spare
         self._pins = problem.pinned[self.orders]
         self._demand = problem.demand[self.orders]
-        rows = len(self.routes) + len(self.orders) + 1
-        self.detour = np.full((rows, len(self.orders)), math.inf)
-        self.position = np.zeros((rows, len(self.orders)), dtype=np.int64)
+        shape = (len(self.routes) + len(self.orders) + 1, len(self.orders))
+        # Both by route and by index in `orders`. A row is set when its route is first offered.
+        self._detour = np.empty(shape)
+        self._position = np.zeros(shape, dtype=np.int64)
         if len(self.orders):
             for index in range(len(self.routes)):
-                self._price(index, self._takers(index))
-            self._offer_spare()
+                self._reprice(index)
+            if seeds:
+                self._offer_spare()
 
     def copy(self) -> "Offers":
         twin = copy.copy(self)
         twin.routes = [route.copy() for route in self.routes]
-        twin.waiting = self.waiting.copy()
-        twin.detour, twin.position = self.detour.copy(), self.position.copy()
+        twin._waiting = self._waiting.copy()
+        twin._detour, twin._position = self._detour.copy(), self._position.copy()
         return twin
 
-    def cheapest(self) -> tuple[int, int] | None:
-        """The route, and the index in `orders`, of the best offer; None when there is none."""
-        table = self.detour[: len(self.routes)]
-        if not table.size:
-            return None
-        best = int(table.argmin())
-        return divmod(best, len(self.orders)) if table.item(best) < math.inf else None
-
-    def accept(self, index: int, column: int) -> None:
-        route, position = self.routes[index], self.position.item(index, column)
-        route.insert(position, self.orders.item(column))
-        self.waiting[column] = False
-        self.detour[: len(self.routes), column] = math.inf
-        columns = self._takers(index)
-        if self.problem.timed or len(route) * len(columns) <= _PATCH_ABOVE:
-            self.detour[index] = math.inf
-            self._price(index, columns)
-        else:
-            self._patch(index, columns, position)
-        if len(route) == 1 and index >= len(self.problem.vehicles):
-            self._offer_spare()
+    def take(self, skip: int = 0) -> bool:
+        """Accept the cheapest offer, after passing over `skip` of them. False if there is none."""
+        if not self._waiting.any():
+            return False
+        table = self._detour[: len(self.routes)].ravel()
+        if not len(table) or table.item(best := int(table.argmin())) == math.inf:
+            return self._offer_spare() and self.take(skip)
+        if skip:
+            offered = (table < math.inf).nonzero()[0]
+            ranked = offered[table[offered].argsort(kind="stable")]
+            best = ranked.item(min(skip, len(ranked) - 1))
+        self._accept(*divmod(best, len(self.orders)))
+        return True
 
     def plan(self) -> Plan:
         return tidy(self.problem, self.routes)
 
-    def _offer_spare(self) -> None:
-        if (index := len(self.routes)) < self._most_routes:
-            self.routes.append([])
-            self._price(index, self._takers(index))
+    def _accept(self, index: int, column: int) -> None:
+        route, position = self.routes[index], self._position.item(index, column)
+        route.insert(position, self.orders.item(column))
+        self._waiting[column] = False
+        self._detour[: len(self.routes), column] = math.inf
+        if len(route) * len(self.orders) <= _PATCH_ABOVE:
+            self._reprice(index)
+        else:
+            self._patch(index, position)
+        if len(self.routes) < self._seeded_routes:
+            self._offer_spare()
+
+    def _offer_spare(self) -> bool:
+        count = len(self.routes)
+        on_offer = count > len(self.problem.vehicles) and not self.routes[-1]
+        if on_offer or count >= self._most_routes:
+            return False
+        self.routes.append([])
+        self._reprice(count)
+        return True
 
     def _takers(self, index: int) -> Ints:
-        """The columns of the waiting orders that the route has room and leave for."""
+        """The columns of the waiting orders that the route may take and has room for."""
         fits = self._demand <= room_left(self.problem, index, self.routes[index])
-        return (fits & self.waiting & ((self._pins < 0) | (self._pins == index))).nonzero()[0]
+        return (fits & self._waiting & ((self._pins < 0) | (self._pins == index))).nonzero()[0]
+
+    def _reprice(self, index: int) -> None:
+        self._detour[index] = math.inf
+        self._price(index, self._takers(index))
 
     def _price(self, index: int, columns: Ints) -> None:
         if len(columns):
-            table = timely_detours(self.problem, index, self.routes[index], self.orders[columns])
-            self.position[index, columns] = table.argmin(axis=0)
-            self.detour[index, columns] = table.min(axis=0)
+            table = detours(self.problem, index, self.routes[index], self.orders[columns])
+            self._position[index][columns] = table.argmin(axis=0)
+            self._detour[index][columns] = table.min(axis=0)
 
-    def _patch(self, index: int, columns: Ints, split: int) -> None:
-        """Without deadlines, only the leg that was split and its two halves change an offer."""
-        detour, position = self.detour[index, columns], self.position[index, columns]
-        halves = _path(self.problem, index, self.routes[index])[split : split + 3]
-        table = _detours(self.problem, halves, self.orders[columns])
+    def _patch(self, index: int, split: int) -> None:
+        """Weigh each offer against the two halves of the leg that was split; redo lapsed ones."""
+        columns = self._takers(index)
+        columns = columns[self._detour[index, columns] < math.inf]
+        was, before = self._detour[index, columns], self._position[index, columns]
+        positions = np.empty((3, len(columns)), dtype=np.int64)
+        positions[:] = [[split], [split + 1], [0]]
+        positions[2] = before + (before > split)
+        table = detours(self.problem, index, self.routes[index], self.orders[columns], positions)
         least = table.min(axis=0)
-        better = least <= detour
-        self.detour[index] = math.inf
-        self.detour[index, columns] = np.minimum(least, detour)
-        self.position[index, columns] = np.where(
-            better, split + table.argmin(axis=0), position + (position > split)
-        )
-        self._price(index, columns[(position == split) & ~better])
+        self._detour[index] = math.inf
+        self._detour[index, columns] = least
+        self._position[index, columns] = np.choose(table.argmin(axis=0), positions)
+        self._price(index, columns[least > was])
 
 
 def tidy(problem: Problem, plan: Plan) -> Plan:
@@ -123,12 +141,16 @@ def room_left(problem: Problem, index: int, route: Sequence[int]) -> float:
     return problem.vehicle(index).room - load + LOAD_TOLERANCE
 
 
-def timely_detours(problem: Problem, index: int, route: Sequence[int], orders: Ints) -> Floats:
-    """The detour for each position (row) and order (column); inf where a deadline forbids it."""
+def detours(
+    problem: Problem, index: int, route: Sequence[int], orders: Ints, positions: Ints | None = None
+) -> Floats:
+    """The detour for each order (column) at each position (row); inf if a deadline forbids it."""
     path = _path(problem, index, route)
-    table = _detours(problem, path, orders)
+    if positions is None:
+        positions = np.arange(len(route) + 1)[:, None]
+    table = _added(problem, path, orders, positions)
     if problem.timed:
-        start, harmless = _timing(problem, index, path, orders)
+        start, harmless = _timing(problem, index, path, orders, positions)
         table[~harmless | (start > problem.latest[orders] + TIME_TOLERANCE)] = math.inf
     return table
 
@@ -137,16 +159,16 @@ def _path(problem: Problem, index: int, route: Sequence[int]) -> Ints:
     return np.array([problem.vehicle(index).start, *route, DEPOT], dtype=np.int64)
 
 
-def _detours(problem: Problem, path: Ints, orders: Ints) -> Floats:
-    before, after = path[:-1, None], path[1:, None]
+def _added(problem: Problem, path: Ints, orders: Ints, positions: Ints) -> Floats:
+    before, after = path[positions], path[1:][positions]
     distance = problem.distance
     table: Floats = distance[before, orders] + distance[orders, after] - distance[before, after]
     return table
 
 
 def _timing(
-    problem: Problem, index: int, path: Ints, orders: Ints
-) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
+    problem: Problem, index: int, path: Ints, orders: Ints, positions: Ints
+) -> tuple[Floats, NDArray[np.bool_]]:
     """For each position and order: when service would start, and whether later stops allow it."""
     route = path[1:-1]
     starts = np.array(problem.starts(index, route.tolist()))
@@ -158,10 +180,10 @@ def _timing(
     elapsed = np.cumsum(legs + service) - service
     reach_by = np.full(len(leaves), math.inf)
     reach_by[:-1] = np.minimum.accumulate((deadline - elapsed)[::-1])[::-1] + elapsed
-    arrival = leaves[:, None] + problem.travel[path[:-1, None], orders]
+    arrival = leaves[positions] + problem.travel[path[positions], orders]
     start = np.maximum(arrival, problem.opens[orders])
-    onward = start + problem.service[orders] + problem.travel[orders, path[1:, None]]
-    return start, onward <= reach_by[:, None]
+    onward = start + problem.service[orders] + problem.travel[orders, path[1:][positions]]
+    return start, onward <= reach_by[positions]
 
 
 def _insert_late(problem: Problem, plan: Plan) -> None:
@@ -174,9 +196,11 @@ def _insert_late(problem: Problem, plan: Plan) -> None:
             allowed = problem.pinned[order] in (-1, index)
             if allowed and problem.demand[order] <= room_left(problem, index, route):
                 path = _path(problem, index, route)
-                start, harmless = _timing(problem, index, path, orders)
-                lateness = np.maximum(start - problem.latest[order], 0.0)
-                cost = np.where(harmless, lateness + _detours(problem, path, orders), math.inf)
+                positions = np.arange(len(route) + 1)
+                start, harmless = _timing(problem, index, path, orders, positions)
+                cost = np.maximum(start - problem.latest[order], 0.0)
+                cost += _added(problem, path, orders, positions)
+                cost[~harmless] = math.inf
                 options.append((cost.min(), index, int(cost.argmin())))
         if options:
             _, index, position = min(options)
