@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.base import Progress, Search
 from solvers.lns.anneal import advance
+from solvers.lns.savings import savings_routes
 from solvers.lns.state import State, best_plan, load
 from solvers.problem import Plan, Problem
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from solvers.lns import Lns
 
 BURST_SECONDS = 0.001
+SAVINGS_SIZE = 200  # orders, from which savings make the first plan
+SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
 HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
 
 
@@ -38,7 +41,7 @@ def improve(problem: Problem, search: Search, settings: "Lns") -> Plan:
     began = time.perf_counter()
     if not problem.size:
         return problem.current()
-    state = load(problem, problem.current(), search.seed)
+    state = load(problem, _first_plan(problem, search), search.seed)
     state.run["removed"] = settings.removed
     advance(state, 1)
     state.run["mean_leg"] = state.run["length"] / (problem.size + state.run["in_use"])
@@ -50,6 +53,15 @@ def improve(problem: Problem, search: Search, settings: "Lns") -> Plan:
         advance(state, 1)
         plan = best_plan(state)
     return plan
+
+
+def _first_plan(problem: Problem, search: Search) -> Plan:
+    hurried = search.seconds is not None and search.seconds < problem.size * SAVINGS_SECONDS
+    if problem.size >= SAVINGS_SIZE and not (problem.vehicles or problem.timed or hurried):
+        routes = savings_routes(problem)
+        if len(routes) <= problem.spare:
+            return routes
+    return problem.current()
 
 
 def _anneal(state: State, search: Search, iterations: int, began: float) -> None:
