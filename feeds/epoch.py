@@ -1,0 +1,79 @@
+"""Setting the clock of a recording from the times that it holds."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+
+from feeds.stamps import DAY, Stamp
+from feeds.times import UNDATED, Timebase, date_of, recorded_zone
+from instances.model import InputError
+
+
+def set_clock(timebase: Timebase, placed: Sequence[Stamp], others: Sequence[Stamp]) -> None:
+    """Give a timebase the date order and the epoch of a file, unless it has them.
+
+    Tick 0 is the hour in which the first order is placed. Where only windows have clock times
+    it is midnight, so that no order is late for the choice.
+    """
+    shown = {stamp.order for stamp in (*placed, *others)} - {""}
+    if timebase.date_order is None and len(shown) == 1:
+        timebase.date_order = "dmy" if "dmy" in shown else "mdy"
+    if timebase.epoch is not None or not (placed or others):
+        return
+    placed = [timebase.ordered(stamp) for stamp in placed]
+    stamps = [*placed, *(timebase.ordered(stamp) for stamp in others)]
+    near = _some_date(stamps)
+    zoned = [stamp for stamp in stamps if stamp.offset is not None]
+    offset = min(_moments(zoned, near, None)).utcoffset() if zoned else None
+    east = offset / timedelta(minutes=1) if offset else 0.0
+
+    dated = _moments([stamp for stamp in placed if stamp.day], near, east)
+    bare = [stamp for stamp in placed if not stamp.day]
+    first_day = min(
+        (moment.date() for moment in dated or _moments([s for s in stamps if s.day], near, east)),
+        default=near,
+    )
+    midnight = datetime.combine(first_day, time(), recorded_zone(east))
+    starts = list(dated)
+    if bare:
+        minutes = [(m - midnight) / timedelta(minutes=1) for m in _moments(bare, first_day, east)]
+        starts.append(midnight + timedelta(minutes=_first_of_day([m % DAY for m in minutes])))
+    timebase.epoch = min(starts, default=midnight).replace(minute=0, second=0, microsecond=0)
+    if bare:
+        timebase.day_starts = (starts[-1] - timebase.epoch) / timedelta(minutes=1)
+
+
+def _some_date(stamps: Sequence[Stamp]) -> date:
+    """A date of the file's, for times that lack a year. Today's would change from run to run."""
+    dated = [stamp for stamp in stamps if stamp.day]
+    for stamp in dated:
+        if stamp.year:
+            return date_of(stamp, UNDATED)
+    if not dated:
+        return UNDATED
+    leap = any((stamp.month, stamp.day) == (2, 29) for stamp in dated)
+    return date_of(dated[0]._replace(year=2000 if leap else UNDATED.year), UNDATED)
+
+
+def _moments(stamps: Sequence[Stamp], near: date, east: float | None) -> list[datetime]:
+    moments = []
+    for stamp in stamps:
+        zone = recorded_zone(east if stamp.offset is None else stamp.offset)
+        try:
+            day = date_of(stamp, near)
+        except InputError:
+            continue  # its row is rejected when it is read
+        moments.append(datetime.combine(day, time(), zone) + timedelta(minutes=stamp.minutes or 0))
+    return moments
+
+
+def _first_of_day(minutes: Sequence[float]) -> float:
+    """Which of a file's bare clock times comes first, given that a day may cross midnight."""
+    drops = [earlier - later for earlier, later in pairwise(minutes) if later < earlier]
+    if len(drops) == 1 and drops[0] > DAY / 2 and minutes[-1] < minutes[0]:
+        return minutes[0]  # in order of time, but for midnight
+    ranked = sorted(minutes)
+    pause, after_pause = max(((b - a, b) for a, b in pairwise(ranked)), default=(0.0, 0.0))
+    over_midnight = DAY - (ranked[-1] - ranked[0])
+    crosses = pause > 2 * over_midnight if drops else pause > 0.75 * DAY
+    return after_pause if crosses else ranked[0]

@@ -1,0 +1,116 @@
+"""Numbers and names, as JSON holds them and as spreadsheets write them."""
+
+import math
+import re
+
+from instances.model import InputError
+
+LARGEST = 1e12
+LONGEST_NAME = 200
+
+_PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE)
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_FRACTION = re.compile(r"[+-]?\d*([.,])\d+")
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+
+# What is known of a table's decimal mark, and the marks that it lets 1.234 or 1,234 have.
+UNKNOWN, SEMICOLONS, SEEN_POINT, SEEN_COMMA, POINT, COMMA = "", "s", "p", "c", ".", ","
+_DECIMAL = {
+    UNKNOWN: ".",
+    SEMICOLONS: ".,",
+    SEEN_POINT: ".",
+    SEEN_COMMA: ",",
+    POINT: ".",
+    COMMA: ",",
+}
+
+
+class AmbiguousError(InputError):
+    """A value has two readings, and only the user can say which is meant."""
+
+
+def quoted(value: object) -> str:
+    """A value as a message shows it: short, and safe to print."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    text = repr(value)
+    return text if len(text) <= 60 else text[:59] + "…"
+
+
+def bounded(number: float, name: str) -> float:
+    if -LARGEST <= number <= LARGEST:
+        return float(number) + 0.0  # which turns -0.0 into 0.0
+    if isinstance(number, float) and not math.isfinite(number):
+        raise InputError(f"{name} is {'NaN' if math.isnan(number) else 'infinite'}, not a number")
+    raise InputError(f"{name} {quoted(number)} is beyond the limit of {LARGEST:g}")
+
+
+def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a number") -> float:
+    """Read a finite number. `marks` is what is known of the decimal mark."""
+    if isinstance(value, str):
+        text = _with_point(value.strip().replace("−", "-"), name, marks)
+        if _PLAIN.fullmatch(text):
+            return bounded(float(text), name)
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        return bounded(value, name)
+    raise InputError(f"{name} {quoted(value)} is not {wanted}")
+
+
+def _with_point(text: str, name: str, marks: str) -> str:
+    if marks in (UNKNOWN, SEEN_POINT) and _PLAIN.fullmatch(text):
+        return text
+    doubtful = _DOUBTFUL.fullmatch(text)
+    if doubtful and name not in ("lat", "lon"):  # which never reach a thousand
+        mark = doubtful[1]
+        decimal, whole = text.replace(mark, "."), text.replace(mark, "")
+        # Three decimals are usual in a coordinate, but a demand of 1.200 is likelier grouped.
+        grouped_demand = (marks, mark, name) == (SEMICOLONS, ".", "demand")
+        if mark in _DECIMAL[marks] and not grouped_demand:
+            return decimal
+        if marks in (POINT, COMMA):
+            return whole
+        raise AmbiguousError(
+            f"{name} {quoted(text)} may be {decimal} or {whole}; "
+            "name the decimal mark with --decimal point or comma"
+        )
+    if not doubtful and (grouped := _GROUPED.fullmatch(text)):
+        text = text.replace(grouped[1], "")
+    return text.replace(",", ".")
+
+
+def mark_shown_by(text: str, name: str) -> str | None:
+    """The decimal mark that a cell proves its table to use."""
+    text = text.strip()
+    if _DOUBTFUL.fullmatch(text) and name not in ("lat", "lon"):
+        return None
+    if found := _FRACTION.fullmatch(text):
+        mark = found[1]
+    elif (found := _GROUPED.fullmatch(text)) and found[2]:
+        mark = found[2]
+    else:
+        return None
+    return SEEN_POINT if mark == "." else SEEN_COMMA
+
+
+def read_name(value: object, name: str) -> str:
+    """Read an id or a vehicle's name. Text is kept as it is, so 007 is not 7."""
+    if isinstance(value, float) and math.isfinite(value):
+        value = int(value) if value.is_integer() else str(value)
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{name} {quoted(value)} is neither text nor a number")
+    text = str(value).strip()
+    if text.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(text)):
+        text = kept[1]
+    if not text:
+        raise InputError(f"{name} is empty")
+    if len(text) > LONGEST_NAME:
+        raise InputError(f"{name} {quoted(text)} is longer than {LONGEST_NAME} characters")
+    if encodable(text) != text:
+        raise InputError(f"{name} {quoted(text)} holds half of a Unicode surrogate pair")
+    return text
+
+
+def encodable(text: str) -> str:
+    """Replace what UTF-8 cannot hold."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
