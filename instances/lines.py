@@ -1,7 +1,7 @@
 """Lines of an instance file that know their place, so that every error can name it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from instances.model import InputError
@@ -68,6 +68,14 @@ class Line(NamedTuple):
             raise self.error(f"the window ends at {spell(due)}, before it opens at {spell(opens)}")
         return self.not_negative(opens, "the window's start"), due
 
+    def depot_zeros(self, values: Mapping[str, float]) -> None:
+        """Refuse values that only an order can have."""
+        for what, value in values.items():
+            if value:
+                raise self.error(
+                    f"a {what} of {spell(value)} at the depot is not supported; it must be 0"
+                )
+
     def closing_time(self, opens: float, closes: float) -> float:
         """The end of the depot's window."""
         if opens != 0:
@@ -88,9 +96,9 @@ def split_lines(text: str, source: str) -> Iterator[Line]:
             yield Line(source, row, tidy)
 
 
-def quote(text: str) -> str:
+def quote(text: str, width: int = 60) -> str:
     """A file's text, short enough for a message and with control characters escaped."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= width else text[: width - 3] + "...")
 
 
 def spell(value: float) -> str:

@@ -42,8 +42,9 @@ class Section:
     def table_for(self, ids: Collection[int], key: str, *columns: str) -> dict[int, Row]:
         """A table that has one row for each of `ids` and no other."""
         rows = self.table(key, *columns)
+        expected = set(ids)
         for number, row in rows.items():
-            if number not in ids:
+            if number not in expected:
                 raise row.line.error(f"{self.name} lists {key} {number}, which the file lacks")
         for number in ids:
             if number not in rows:

@@ -1,0 +1,37 @@
+"""`dispatcher fetch`: get benchmark days that the package cannot ship."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from instances import catalogue
+
+
+def fetch(
+    collection: Annotated[Literal["kilby"], typer.Argument(help="The days to get.")],
+    origin: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="URL|FOLDER|ZIP",
+            help="Where the files are.",
+            show_default="a pinned copy on GitHub",
+        ),
+    ] = None,
+) -> None:
+    """Download the Kilby benchmark days, so that names such as c50 work."""
+    from instances.fetch import FetchError, fetch_kilby
+
+    try:
+        fetched = fetch_kilby(
+            catalogue.ADDRESS if origin is None else origin,
+            lambda name: typer.echo(f"Got {name}", err=True),
+        )
+    except FetchError as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(1) from None
+    typer.echo(
+        f"{fetched.total} days are in {fetched.folder} ({fetched.new} new), each with the right "
+        f"SHA-256.\n{catalogue.CREDIT}\nTry: dispatcher replay c50",
+        err=True,
+    )
