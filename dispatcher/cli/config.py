@@ -1,0 +1,73 @@
+"""Defaults for the command line, from a TOML file."""
+
+import difflib
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_config_path
+
+from instances.model import InputError
+
+# Keys outside any table apply to these commands. A table is named after the command it is for.
+DAY_COMMANDS = ("replay", "live", "resume", "review")
+PAIRS = ("set", "column")
+
+
+def config_path(named: Path | None) -> Path | None:
+    if named or (named := Path(text) if (text := os.environ.get("DISPATCHER_CONFIG")) else None):
+        return named
+    usual = user_config_path("dispatcher") / "config.toml"
+    return usual if usual.exists() else None
+
+
+def read_defaults(path: Path, commands: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each command's defaults by parameter name. `commands` are typer's, by name."""
+    from instances.text import read_text
+
+    try:
+        table = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    flags = {name: _flags(command) for name, command in commands.items()}
+    defaults: dict[str, dict[str, Any]] = {name: {} for name in commands}
+    sections = {key: table.pop(key) for key in commands if isinstance(table.get(key), dict)}
+    general = [name for name in DAY_COMMANDS if name in commands]
+    for names, section in [(general, table), *(([n], section) for n, section in sections.items())]:
+        for written, value in section.items():
+            key = written.replace("_", "-")
+            takers = [name for name in names if key in flags[name]]
+            if not takers:
+                known = sorted({flag for name in names for flag in flags[name]})
+                close = difflib.get_close_matches(key, known, 1)
+                hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(known)}"
+                raise InputError(f"{path}: there is no setting {written!r}; {hint}")
+            for name in takers:
+                parameter = flags[name][key]
+                defaults[name][parameter.name] = _value(path, key, value, parameter)
+    return defaults
+
+
+def _flags(command: Any) -> dict[str, Any]:
+    return {
+        flag.removeprefix("--"): parameter
+        for parameter in command.params
+        for flag in parameter.opts
+        if flag.startswith("--")
+    }
+
+
+def _value(path: Path, key: str, value: object, parameter: Any) -> object:
+    """The value as it would be typed, so that the flag's own checks apply to it."""
+    if key in PAIRS and isinstance(value, dict):
+        return [f"{name}={_text(item)}" for name, item in value.items()]
+    if isinstance(value, dict):
+        raise InputError(f"{path}: {key} takes one value, not a table")
+    items = [_text(item) for item in value] if isinstance(value, list) else [_text(value)]
+    return items if parameter.multiple else ",".join(items)
+
+
+def _text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,186 @@
+"""Run a session with or without the console, and report on it."""
+
+import asyncio
+import contextlib
+import os
+import shlex
+import signal
+import stat
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from dispatcher.cli.terminal import has_terminal, on_terminal
+from dispatcher.core import events as ev
+from dispatcher.core.summary import summarise
+from dispatcher.runtime.mirror import Mirror
+from dispatcher.runtime.replay import Replay
+from dispatcher.runtime.session import Outputs, Session
+from dispatcher.runtime.telemetry import Telemetry
+from dispatcher.wording import count, plain, summary_rows
+from instances.model import InputError
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+LAST_WORDS = 0.2  # real seconds that a slow reader of the events gets after a stop
+
+
+@dataclass
+class Showing:
+    """How a day is shown, and where its results go."""
+
+    headless: bool
+    events: str | None
+    json: bool
+    telemetry: Path | None
+    theme: str
+    ascii: bool
+
+    @property
+    def watched(self) -> bool:
+        events_on_screen = self.streams_to_stdout and os.isatty(1)
+        return not self.headless and not events_on_screen and has_terminal()
+
+    @property
+    def streams_to_stdout(self) -> bool:
+        return self.events in ("-", "/dev/stdout")
+
+    @property
+    def log_path(self) -> Path | None:
+        """The file that --events names, unless it names a stream."""
+        if self.events is None or self.streams_to_stdout or _is_pipe(self.events):
+            return None
+        return Path(self.events)
+
+    def outputs(self) -> Outputs:
+        outputs = Outputs(telemetry=Telemetry(self.telemetry) if self.telemetry else None)
+        if self.streams_to_stdout:
+            outputs.mirror = Mirror(os.dup(1))
+        elif self.events and self.log_path is None:
+            outputs.mirror = Mirror(os.open(self.events, os.O_WRONLY))
+        if not self.watched:
+            outputs.listeners.append(_Warnings())
+            outputs.alarm = say
+        return outputs
+
+    def keep_apart(self, inputs: list[Path]) -> None:
+        """Refuse to write over what is being read, or one output over another."""
+        outputs = [path for path in (self.log_path, self.telemetry) if path]
+        for index, output in enumerate(outputs):
+            for other in (*inputs, *outputs[:index]):
+                linked = output.is_file() and other.is_file() and output.samefile(other)
+                if linked or (output.resolve() == other.resolve() and not output.is_char_device()):
+                    raise InputError(f"{output} is in use by this day already; name another file")
+
+
+def say(text: str) -> None:
+    with contextlib.suppress(OSError):
+        print(plain(text), file=sys.stderr, flush=True)
+
+
+def run(session: Session, showing: Showing, reopen: Callable[[str], Replay] | None = None) -> int:
+    """Give the exit status. `reopen` makes a replay of a named day, for the console's picker."""
+    outputs, stopped = session.outputs, False
+    try:
+        if showing.watched:
+            with on_terminal():
+                session = asyncio.run(_watch(session, showing, reopen))
+            stopped = True
+        else:
+            stopped = asyncio.run(_headless(session))
+    finally:
+        for file in (outputs.journal, outputs.telemetry):
+            if file:
+                file.close()
+    if outputs.mirror:
+        outputs.mirror.close(LAST_WORDS if stopped else None)
+    if outputs.telemetry and outputs.telemetry.failure:
+        say(f"the telemetry is incomplete: {outputs.telemetry.failure}")
+    return _report(session, showing, stopped)
+
+
+def _on_signals(handler: Callable[[], None]) -> None:
+    for number in SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            asyncio.get_running_loop().add_signal_handler(number, handler)
+
+
+async def _headless(session: Session) -> bool:
+    stopped = False
+
+    def stop() -> None:
+        nonlocal stopped
+        stopped = True
+        session.stop()
+
+    _on_signals(stop)
+    await session.run()
+    return stopped
+
+
+async def _watch(
+    session: Session, showing: Showing, reopen: Callable[[str], Replay] | None
+) -> Session:
+    leave = asyncio.Event()
+    _on_signals(leave.set)
+    from dispatcher.console.launch import watch
+
+    return await watch(session, leave, theme=showing.theme, ascii=showing.ascii, reopen=reopen)
+
+
+def _report(session: Session, showing: Showing, stopped: bool) -> int:
+    state, journal = session.state, session.outputs.journal
+    summary = summarise(state)
+    if showing.json:
+        text = msgspec.json.encode(summary).decode()
+    else:
+        rows = summary_rows(summary, state.start)
+        width = max(len(name) for name, _ in rows)
+        text = "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
+    with contextlib.suppress(BrokenPipeError):
+        mirror = session.outputs.mirror
+        if not (showing.streams_to_stdout and mirror and mirror.backed_up and showing.json):
+            os.write(
+                2 if showing.streams_to_stdout and not showing.json else 1, f"{text}\n".encode()
+            )
+    if not stopped and session.waiting:
+        say(session.waiting)
+    if session.error:
+        say(f"{session.error}; the last lines that were read are not in it")
+    if session.live and journal and journal.size and not state.ended and journal.path.is_file():
+        left = (
+            f"{count(summary.open, 'order')} still open"
+            if summary.open
+            else "The day is unfinished"
+        )
+        say(f"{left}. Carry on with: dispatcher resume {shlex.quote(str(journal.path))}")
+    if session.error or not (stopped or state.ended):
+        return 1
+    return 2 if not stopped and any(feed.status == "failed" for feed in session.feeds) else 0
+
+
+class _Warnings:
+    """Without a console, what needs attention goes to standard error."""
+
+    def __init__(self) -> None:
+        self._fallbacks: set[tuple[str, str]] = set()
+
+    def __call__(self, events: list[ev.Event]) -> None:
+        for event in events:
+            if isinstance(event, ev.Rejected):
+                say(f"{event.source}{f':{event.line}' if event.line else ''}: {event.reason}")
+            elif isinstance(event, ev.Notice) and event.warning:
+                say(event.text)
+            elif isinstance(event, ev.FellBack):
+                if (event.solver, event.reason) not in self._fallbacks:
+                    say(f"insertion planned in place of {event.solver}: {event.reason}")
+                self._fallbacks.add((event.solver, event.reason))
+
+
+def _is_pipe(path: str) -> bool:
+    try:
+        return stat.S_ISFIFO(os.stat(path).st_mode)
+    except OSError:
+        return False

@@ -1,0 +1,160 @@
+"""Vehicles on the road: arriving, serving, dropping out, holding and going home."""
+
+import hashlib
+import heapq
+import math
+from collections.abc import Iterable
+
+from dispatcher.core import events as ev
+from dispatcher.core.departure import leaves_at
+from dispatcher.core.ledger import Ledger
+from dispatcher.core.state import LATE_TOLERANCE, OrderState, VehicleState
+from dispatcher.core.timetable import room
+from feeds.messages import Origin
+
+REPORT_GRACE = 10.0  # ticks by which a driver's report may lag before it is overdue
+ORDERS_TO_JUDGE_ROOM = 10
+
+
+class Driving:
+    """Wakes each vehicle when something is due for it, or when an event has touched it."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._state = ledger, ledger.state
+        self._wakes: list[tuple[float, str]] = []
+        self._wake_of: dict[str, float] = {}
+        self._awake = dict.fromkeys(self._state.vehicles)  # a set that keeps its order
+        ledger.listeners.append(self._notice)
+
+    def next_time(self) -> float:
+        while self._wakes and self._wake_of.get(self._wakes[0][1]) != self._wakes[0][0]:
+            heapq.heappop(self._wakes)
+        return self._wakes[0][0] if self._wakes else math.inf
+
+    def arrive(self) -> None:
+        while self.next_time() <= self._ledger.now:
+            _, name = heapq.heappop(self._wakes)
+            del self._wake_of[name]
+            self._awake[name] = None
+        for name in list(self._awake):
+            self._arrive(self._state.vehicles[name])
+
+    def leave(self) -> None:
+        for name in list(self._awake):
+            wake = self._leave(self._state.vehicles[name])
+            del self._awake[name]
+            if wake == math.inf:
+                self._wake_of.pop(name, None)
+            elif self._wake_of.get(name) != wake:
+                self._wake_of[name] = wake
+                heapq.heappush(self._wakes, (wake, name))
+
+    def depart(self, vehicle: VehicleState, order: OrderState | None) -> None:
+        ledger = self._ledger
+        distance, ticks = ledger.metric.leg(vehicle.site, order or self._state.depot)
+        ledger.emit(
+            ev.Departed(
+                t=ledger.now,
+                vehicle=vehicle.id,
+                order=order.id if order else None,
+                distance=distance,
+                arrives=ledger.now + ticks,
+            )
+        )
+
+    def serve(self, vehicle: VehicleState, order: OrderState, origin: Origin | None = None) -> None:
+        now = self._ledger.now
+        late = now > order.due + LATE_TOLERANCE
+        self._ledger.emit(
+            ev.Served(t=now, vehicle=vehicle.id, order=order.id, late=late, origin=origin)
+        )
+
+    def withdraw(self, vehicle: VehicleState, returns: bool, origin: Origin | None = None) -> None:
+        orders = ((vehicle.target.id,) if vehicle.target else ()) + vehicle.route
+        self._ledger.emit(
+            ev.Unavailable(
+                t=self._ledger.now,
+                vehicle=vehicle.id,
+                orders=orders,
+                returns=returns,
+                origin=origin,
+            )
+        )
+
+    def wake(self, names: Iterable[str]) -> None:
+        self._awake.update(dict.fromkeys(names))
+
+    def _notice(self, event: ev.Event) -> None:
+        state = self._state
+        if isinstance(event, ev.Planned):
+            self.wake(event.routes)
+        elif name := getattr(event, "vehicle", None):
+            self._awake[name] = None
+        # These can change whether any vehicle holds or goes home.
+        if isinstance(event, ev.Changed | ev.Over | ev.Unplanned | ev.Cancelled) or (
+            isinstance(event, ev.Planned | ev.Unavailable) and (state.finite or state.over)
+        ):
+            self.wake(state.working)
+
+    def _arrive(self, vehicle: VehicleState) -> None:
+        ledger, now = self._ledger, self._ledger.now
+        if (target := vehicle.target) and now >= self._stop_time(vehicle, target):
+            if self._state.start.confirmed:
+                ledger.emit(ev.Overdue(t=now, vehicle=vehicle.id, order=target.id))
+            else:
+                self.serve(vehicle, target)
+        if self._drops_out(vehicle):
+            # A finite fleet has no replacement to send, so the vehicle itself comes back.
+            self.withdraw(vehicle, returns=self._state.finite)
+        if vehicle.homeward and now >= vehicle.arrives:
+            ledger.emit(ev.Home(t=now, vehicle=vehicle.id))
+        if vehicle.returns and not vehicle.out:
+            ledger.emit(ev.Available(t=now, vehicle=vehicle.id))
+
+    def _stop_time(self, vehicle: VehicleState, target: OrderState) -> float:
+        starts = max(vehicle.arrives, target.opens)
+        if not self._state.start.confirmed:
+            return starts
+        return math.inf if vehicle.overdue else starts + target.service + REPORT_GRACE
+
+    def _drops_out(self, vehicle: VehicleState) -> bool:
+        settings = self._state.settings
+        if not (settings.unavailable and vehicle.available and vehicle.just_served):
+            return False
+        if self._ledger.now != vehicle.free:
+            return False
+        digest = hashlib.sha256(f"{settings.seed}/{vehicle.just_served}".encode()).digest()
+        return int.from_bytes(digest[:6]) / 2**48 < settings.unavailable
+
+    def _leave(self, vehicle: VehicleState) -> float:
+        """Let the vehicle go if it is time, and return when to look at it again."""
+        state, ledger, now = self._state, self._ledger, self._ledger.now
+        if vehicle.target:
+            return max(now, self._stop_time(vehicle, vehicle.target))
+        if vehicle.homeward or now < vehicle.free or self._drops_out(vehicle):
+            return max(now, vehicle.free)
+        if vehicle.route:
+            time = leaves_at(state, ledger.metric, vehicle, now)
+            if time > now:
+                if vehicle.holds_until != time:
+                    ledger.emit(ev.Holding(t=now, vehicle=vehicle.id, until=time))
+                return time
+            self.depart(vehicle, state.orders[vehicle.route[0]])
+        elif not vehicle.out:
+            return math.inf
+        elif (time := self._goes_home_at(vehicle)) > now:
+            return time
+        else:
+            self.depart(vehicle, None)
+        return self._leave(vehicle)
+
+    def _goes_home_at(self, vehicle: VehicleState) -> float:
+        state, totals = self._state, self._state.totals
+        left = room(state, vehicle)
+        useful = totals.demand / len(state.orders) if state.finite else totals.smallest_demand
+        full = left <= 0 or (len(state.orders) >= ORDERS_TO_JUDGE_ROOM and left < useful)
+        if not vehicle.available or full or state.stuck or (state.over and not state.untried):
+            return -math.inf
+        if state.start.closes is None:
+            return math.inf
+        return state.start.closes - self._ledger.metric.leg(vehicle.site, state.depot)[1]

@@ -1,0 +1,214 @@
+"""Gets the day its plans from the solver's process, and from insertion when that fails."""
+
+import asyncio
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from dispatcher.core.answer import Answer, answer
+from dispatcher.core.day import Day
+from dispatcher.core.events import IMPROVEMENT
+from dispatcher.core.request import Request
+from dispatcher.runtime import jobs
+from dispatcher.runtime.worker import Worker, WorkerError
+from solvers.base import Progress
+from solvers.registry import solver_class
+
+Choice = tuple[str, tuple[tuple[str, str], ...]]
+Phase = Literal["idle", "starting", "solving", "improving"]
+
+# All in real seconds.
+START_GRACE = 2.0  # how long a live day's first plan waits for its solver to load
+PREPARE_LIMIT = 600.0
+SILENCE_LIMIT = 60.0  # a replay's solver that reports nothing for this long has hung
+OVERRUN = 3.0  # a live solver that is this far over its time has hung
+STOP_GRACE = 0.3
+QUICK = 0.03
+QUICK_PER_ORDER = 0.0005
+
+# From this many planned stops on, a few new orders are inserted without waiting for the solver.
+LARGE_PLAN = 200
+FEW_ORDERS = 20
+FRUITLESS_ROUNDS = 3
+
+
+@dataclass
+class _Job:
+    request: Request
+    task: asyncio.Task[Answer]
+    abandoned: bool = False
+    stopped: bool = False
+
+
+class Planner:
+    def __init__(
+        self,
+        wake: Callable[[], None],
+        watch: Callable[[Request, list[Progress]], None] | None = None,
+    ) -> None:
+        self.progress: list[Progress] = []  # of the running solve, or of the last one
+        self._wake, self._watch = wake, watch
+        self._worker = Worker()
+        self._choice: Choice | None = None
+        self._anytime = False
+        self._preparing: asyncio.Task[None] | None = None
+        self._prepared_in: int | None = None  # the process that has the choice ready
+        self._broken: str | None = None
+        self._grace_ends = 0.0
+        self._job: _Job | None = None
+        self._fruitless = 0
+
+    @property
+    def phase(self) -> Phase:
+        if self._preparing and not self._preparing.done():
+            return "starting"
+        if self._job is None:
+            return "idle"
+        return "improving" if self._job.request.cause == IMPROVEMENT else "solving"
+
+    def collect(self, day: Day) -> None:
+        """Apply a finished solve, and follow a switch of solver."""
+        settings = day.state.settings
+        choice = settings.solver, tuple(day.state.parameters.get(settings.solver, {}).items())
+        if choice != self._choice:
+            self._switch(day, choice)
+        if (job := self._job) and job.task.done():
+            self._job = None
+            if not job.abandoned and not job.task.cancelled():
+                applied = day.replanning.accept(job.request, job.task.result())
+                self._fruitless = 0 if applied else self._fruitless + (not job.stopped)
+        if not (self._job or self._ready or self._broken or self.phase == "starting"):
+            self._preparing = asyncio.create_task(self._prepare(choice))
+            self._preparing.add_done_callback(lambda task: self._wake())
+
+    def hold_up(self, day: Day) -> bool:
+        """For a clock that waits: start what is due, and say whether the day must wait."""
+        self.collect(day)
+        if self._job:
+            self._stop_improving()
+        elif not day.replan_due():
+            return False
+        elif self.phase != "starting":
+            self._begin(day.replanning.request(), None)
+        return True
+
+    def keep_up(self, day: Day, think: float) -> float:
+        """For a clock that does not: start what is due. Gives the seconds until the next look."""
+        state = day.state
+        due = day.replan_due()
+        planned = sum(len(vehicle.route) for vehicle in state.working.values())
+        few = 0 < len(state.queue) <= FEW_ORDERS and not state.stuck
+        if due and few and self._anytime and planned > LARGE_PLAN and not day.replanning.solving:
+            began = time.perf_counter()
+            day.replanning.insert_queue(lambda: time.perf_counter() - began)
+            due, self._fruitless = day.replan_due(), 0
+        if self._job:
+            if due:
+                self._stop_improving()
+        elif due:
+            if self.phase == "starting" and (left := self._grace_ends - time.monotonic()) > 0:
+                return left
+            quick = min(think, QUICK + QUICK_PER_ORDER * len(state.queue))
+            self._begin(day.replanning.request(), quick if self._anytime else think)
+        elif self._anytime and self._ready and self._fruitless < FRUITLESS_ROUNDS and planned > 1:
+            seconds = min(think, (0.05 + planned / 2000) * 2**self._fruitless)
+            if request := day.replanning.improvement():
+                self._begin(request, seconds)
+        return math.inf
+
+    def stop_early(self) -> None:
+        """Take the best plan that the running solver has."""
+        if self._job:
+            self._worker.stop()
+
+    async def close(self) -> None:
+        for task in (self._preparing, self._job.task if self._job else None):
+            if task:
+                task.cancel()
+                with contextlib.suppress(asyncio.CancelledError):
+                    await task
+        await self._worker.close()
+
+    @property
+    def _ready(self) -> bool:
+        return self._prepared_in is not None and self._prepared_in == self._worker.pid
+
+    def _switch(self, day: Day, choice: Choice) -> None:
+        self._choice, self._prepared_in, self._broken, self._fruitless = choice, None, None, 0
+        self._anytime = solver_class(choice[0]).anytime
+        self._grace_ends = time.monotonic() + START_GRACE
+        if self._preparing:
+            self._preparing.cancel()
+            self._preparing = None
+        if (job := self._job) and not job.abandoned:
+            job.abandoned = True
+            day.replanning.abandon(job.request)
+            self._worker.stop()
+            asyncio.get_running_loop().call_later(STOP_GRACE, job.task.cancel)
+
+    def _stop_improving(self) -> None:
+        if (job := self._job) and job.request.cause == IMPROVEMENT and not job.stopped:
+            job.stopped = True
+            # After the task's first step, so that the stop cannot overtake the request.
+            asyncio.get_running_loop().call_soon(self._worker.stop)
+
+    async def _prepare(self, choice: Choice) -> None:
+        for _ in range(3):  # a process that was killed deserves another start
+            try:
+                await self._worker.call(jobs.prepare, *choice, limit=PREPARE_LIMIT)
+            except WorkerError as error:
+                failure = str(error)
+                if self._worker.pid:
+                    break
+            else:
+                self._prepared_in = self._worker.pid
+                return
+        self._broken = f"it cannot start: {failure}"
+
+    def _begin(self, request: Request, seconds: float | None) -> None:
+        self._job = _Job(request, asyncio.create_task(self._solve(request, seconds)))
+        self._job.task.add_done_callback(lambda task: self._wake())
+
+    async def _solve(self, request: Request, seconds: float | None) -> Answer:
+        progress: list[Progress] = []
+
+        def on_reports(reports: list[Progress]) -> None:
+            progress.extend(reports)
+            self.progress = progress
+            if self._watch:
+                self._watch(request, reports)
+
+        failure = self._broken or "it is still loading"
+        if self._ready:
+            try:
+                return await self._worker.call(
+                    jobs.solve,
+                    request,
+                    seconds,
+                    on_reports=on_reports,
+                    limit=None if seconds is None else 2 * seconds + OVERRUN,
+                    silence=SILENCE_LIMIT if seconds is None else None,
+                )
+            except WorkerError as error:
+                failure = str(error)
+        return replace(await _insertion(request), failure=failure)
+
+
+async def _insertion(request: Request) -> Answer:
+    future: Future[Answer] = Future()
+
+    def work() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(answer(request))
+            except Exception as error:
+                future.set_exception(error)
+
+    # A daemon, since the default executor would make quitting wait for it.
+    threading.Thread(target=work, daemon=True).start()
+    return await asyncio.wrap_future(future)

@@ -1,0 +1,57 @@
+"""Run a whole recorded day in this process, as fast as it goes."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from dispatcher.core.day import Day
+from dispatcher.core.events import Event, Start
+from dispatcher.core.metric import Metric
+from dispatcher.core.request import Request
+from dispatcher.core.roster import Roster
+from dispatcher.core.script import Script
+from dispatcher.core.state import State
+from dispatcher.core.summary import Summary, summarise
+from dispatcher.options import Options, metric_for
+from feeds.messages import Message
+from feeds.recording import Recording
+from solvers.base import Progress, Search
+
+Watcher = Callable[[Request, Progress], None]
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    events: list[Event]
+    state: State
+
+
+def simulate(recording: Recording, options: Options, watch: Watcher | None = None) -> Outcome:
+    start = options.replay_start(recording)
+    return play(start, recording.messages, metric_for(start, recording), watch)
+
+
+def play(
+    start: Start,
+    messages: Iterable[Message],
+    metric: Metric | None = None,
+    watch: Watcher | None = None,
+) -> Outcome:
+    """Gives the same events as `dispatcher replay`. `watch` gets the progress of every solve."""
+    day, script, roster = Day(State(start), metric), Script(messages, start), Roster()
+    time = start.t
+    while time < math.inf:
+        script.deliver(day, time, script.take(time))
+        while True:
+            while day.replan_due():
+                request = day.replanning.request()
+                day.replanning.accept(request, roster.answer(request, _search(request, watch)))
+            day.settle()
+            if not day.replan_due():
+                break
+        time = script.next_time(day)
+    return Outcome(summarise(day.state), [start, *day.take_events()], day.state)
+
+
+def _search(request: Request, watch: Watcher | None) -> Search:
+    return Search(report=lambda progress: watch(request, progress)) if watch else Search()

@@ -1,0 +1,81 @@
+"""How times, distances, users' text and a day's figures are written for people."""
+
+import math
+import unicodedata
+from datetime import datetime, timedelta
+
+from dispatcher.core.events import Start
+from dispatcher.core.summary import Summary
+
+
+def plain(text: str) -> str:
+    """Text from a feed, with whatever a terminal would obey written out as an escape."""
+    if text.isprintable():
+        return text
+    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+class Units:
+    """Ticks and plain lengths for a benchmark day; clock times and km for a real one."""
+
+    def __init__(self, start: Start) -> None:
+        self._epoch = datetime.fromisoformat(start.epoch) if start.epoch and start.clock else None
+        self._local = start.live is not None  # a live day follows the machine's daylight saving
+        self._km = start.depot.lat is not None
+
+    def moment(self, tick: float) -> datetime | None:
+        """The date and time of a tick, on a day that has them."""
+        if self._epoch is None:
+            return None
+        try:
+            moment = self._epoch + timedelta(minutes=tick, milliseconds=1)
+            return moment.astimezone() if self._local else moment
+        except (OverflowError, ValueError):
+            return None
+
+    def time(self, tick: float, now: float | None = None) -> str:
+        """With `now`, a clock time on another date says how many days away it is."""
+        if not math.isfinite(tick):
+            return "never"
+        if (moment := self.moment(tick)) is None:
+            return f"{tick:,.0f}"
+        today = None if now is None else self.moment(now)
+        days = (moment.date() - today.date()).days if today else 0
+        return f"{moment:%H:%M}" + (f"{days:+d}d" if days else "")
+
+    def duration(self, ticks: float) -> str:
+        if self._epoch is None:
+            return f"{ticks:,.1f}"
+        hours, minutes = divmod(round(ticks), 60)
+        return f"{hours}h{minutes:02d}m" if hours else f"{minutes}m"
+
+    def distance(self, distance: float) -> str:
+        return f"{distance:,.1f}" + " km" * self._km
+
+
+def summary_rows(summary: Summary, start: Start) -> list[tuple[str, str]]:
+    units = Units(start)
+    mean, most = units.duration(summary.mean_wait), units.duration(summary.p95_wait)
+    rare = {
+        "still open": summary.open,
+        "late": summary.late,
+        "cancelled": summary.cancelled,
+        "rejected": summary.rejected,
+        "became unavailable": summary.unavailable,
+        "home after closing": summary.overtime,
+        "reassigned": summary.reassigned,
+        "planned by fallback": summary.fallbacks,
+    }
+    return [
+        ("distance", units.distance(summary.distance)),
+        ("served", f"{summary.served:,} of {count(summary.orders, 'order')}"),
+        ("wait", f"mean {mean}, 95th percentile {most}"),
+        ("vehicles", f"{summary.vehicles:,}"),
+        ("replans", f"{summary.replans:,} in {summary.solver_seconds:.2f} s"),
+        *((name, f"{number:,}") for name, number in rare.items() if number),
+    ]
