@@ -7,7 +7,9 @@ from typing import NamedTuple
 from instances.model import InputError
 
 MAX_NUMBER = 1e12  # sums and squares of larger numbers lose whole units
+MAX_LINES = 3_000_000
 
+_SPACED_ROW = re.compile(r"^[^\S\n]*+\d++[^\S\n]++[-+.\d]", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # What spreadsheets and word processors add: cell separators, quotes and invisible marks.
@@ -90,7 +92,12 @@ class Line(NamedTuple):
 
 def split_lines(text: str, source: str) -> Iterator[Line]:
     """The lines that are neither empty nor `#` comments."""
-    for row, raw in enumerate(text.translate(_TIDY).split("\n"), 1):
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{source}: longer than the limit of {MAX_LINES:,} lines for an instance")
+    text = text.translate(_TIDY)
+    # Commas separate values where nothing else does. Otherwise they are decimal marks.
+    text = text.replace(", ", " ") if _SPACED_ROW.search(text) else text.replace(",", " ")
+    for row, raw in enumerate(text.split("\n"), 1):
         tidy = raw.strip().rstrip(",")
         if tidy and not tidy.startswith("#"):
             yield Line(source, row, tidy)

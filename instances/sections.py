@@ -94,7 +94,7 @@ class Document:
 
     def _enter(self, key: str, value: Line) -> None:
         if key == "COMMENT":
-            self.comments.append(value.text)
+            self.comments.append(" ".join(value.text.split()))
         elif key in self.entries:
             raise value.error(f"a second {key}; the first is on line {self.entries[key].row}")
         else:
@@ -156,4 +156,5 @@ class Document:
         return float(found[1].replace(",", ".")) if found else None
 
     def name(self) -> str:
-        return self.entries["NAME"].text if "NAME" in self.entries else ""
+        words = self.entries["NAME"].text.split() if "NAME" in self.entries else []
+        return "".join(filter(str.isprintable, " ".join(words)))[:200]

@@ -8,6 +8,7 @@ from instances.model import Instance, Order, Place
 from instances.sections import Row, Section
 
 _COLUMNS = ("x", "y", "demand", "ready time", "due date", "service time")
+_FIRST_TITLE = re.compile(r"CUST(OMER)?[\s._]*NO\b", re.I)
 _TITLES = re.compile(
     r"CUST(OMER)?NOX(COORD)?Y(COORD)?DEMANDREADYTIMEDUE(DATE|TIME)SERVICE(TIME)?"
     r"(?P<available>AVAIL(ABLE)?(TIME)?)?"
@@ -18,7 +19,7 @@ _FLEET = re.compile(r"NUMBER(\s+CAPACITY\s+\S+\s+|\s+\S+\s+CAPACITY\s+)(?P<value
 def parse_solomon(text: str, source: str) -> Instance:
     lines = list(split_lines(text, source))
     last = lines[-1] if lines else Line(source, 1, "")
-    start = next((n for n, line in enumerate(lines) if "DEMAND" in line.text.upper()), None)
+    start = next((n for n, line in enumerate(lines) if _FIRST_TITLE.match(line.text)), None)
     if start is None:
         raise last.error("the file ends without the column titles, CUST NO. XCOORD. and so on")
     capacity = _capacity(lines[:start], lines[start])
