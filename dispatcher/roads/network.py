@@ -1,0 +1,200 @@
+"""A day's roads: fetched as orders come, dropped as they are served, done without in an outage."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Sequence
+
+from dispatcher.core.metric import straight_line
+from dispatcher.options import RADIUS
+from dispatcher.roads.client import Client, Unavailable
+from dispatcher.roads.survey import DepotOffMap, Survey
+from dispatcher.roads.table import RoadTable
+from dispatcher.wording import count
+from feeds.messages import BadLine, Message, NewOrder
+from instances.model import Place
+
+MOST_PLACES = 3000  # the table grows with their square, to some 90 MB
+BATCH = 49  # places fetched at a time; two such sets and the depot fill a request
+ROUND = 1.0  # real seconds between looks for places that are missing or spent
+LONGEST_PAUSE = 10.0  # real seconds between tries of a server that is down
+# A place stays for this many sweeps after it was last in use. That covers an order on its way
+# into the day, and a console that is a moment behind.
+GRACE = 10
+
+
+class Roads:
+    """While the server is up, an order's roads are known before the day sees the order. So what
+    `run` does in the background, and when, changes no event of a replay."""
+
+    def __init__(
+        self,
+        url: str,
+        depot: Place,
+        speed: float,
+        notify: Callable[[str, bool], None],
+        radius: float | None = None,
+    ) -> None:
+        """`speed` is in km a tick. Orders beyond `radius` km are left for the core to reject."""
+        self.metric = RoadTable(speed, depot)
+        self._url, self._depot, self._notify = url, depot, notify
+        self._radius = radius or RADIUS
+        self._survey = Survey(Client(url, depot), self.metric, depot)
+        self._lock = asyncio.Lock()  # for the table and the server
+        self._in_use: Callable[[], list[Place]] = list
+        self._sweeps = 0
+        self._last_used: dict[Place, int] = {}
+        self._off_road: set[Place] = set()  # taken during an outage, and found unroutable after it
+        self._outage: Unavailable | None = None
+        self._answered = self._behind = self._full = False
+
+    @property
+    def up(self) -> bool:
+        return self._outage is None
+
+    @property
+    def status(self) -> str:
+        if isinstance(self._outage, DepotOffMap):
+            return "depot off the map, straight lines"
+        if self._outage:
+            return "down, straight lines"
+        if not self._answered:
+            return "connecting"
+        if self._full:
+            return "table full, some straight lines"
+        return "catching up" if self._behind else "up"
+
+    async def admit(self, messages: list[Message]) -> list[Message]:
+        """Fetch the roads of new orders. One that no vehicle can drive to becomes a BadLine."""
+        places = self._plausible(m.place for m in messages if isinstance(m, NewOrder))
+        refused: dict[Place, str] = {}
+        if self.up and any(place not in self.metric.slots for place in places):
+            async with self._lock:
+                try:
+                    if self.up:  # it may have gone down for the feed that went first
+                        await self._fetch(places, refused)
+                except Unavailable as outage:
+                    self._go_down(outage)
+        self._touch(place for place in places if place in self.metric.slots)
+        return [_judged(message, refused) for message in messages]
+
+    async def run(self, in_use: Callable[[], list[Place]]) -> None:
+        """Keep the table in step with the places in use, until cancelled."""
+        pause = ROUND
+        while True:
+            await self.catch_up(in_use)
+            await asyncio.sleep(pause)
+            pause = ROUND if self.up else min(pause * 1.5, LONGEST_PAUSE)
+
+    async def catch_up(self, in_use: Callable[[], list[Place]]) -> None:
+        """Return once the places in use have their roads, or the server has failed."""
+        self._in_use = in_use
+        async with self._lock:
+            self._sweep()
+        while True:
+            async with self._lock:  # by the batch, so that new orders do not wait for all of it
+                try:
+                    if not await self._fill_in():
+                        return
+                except Unavailable as outage:
+                    self._go_down(outage)
+                    return
+
+    async def _fetch(self, places: Sequence[Place], refused: dict[Place, str]) -> None:
+        self._touch(places)
+        self._sweep()
+        await self._connect()
+        new = [place for place in places if place not in self.metric.slots]
+        while new:
+            room = self._room(len(new), places)
+            size = min(BATCH, room or BATCH)
+            batch, new = new[:size], new[size:]
+            refused.update(await self._survey.add(batch, store=room > 0))
+
+    async def _fill_in(self) -> bool:
+        """Fetch a batch of the places in use that the table lacks. False if there was none."""
+        await self._connect()
+        slots = self.metric.slots
+        missing = [p for p in self._in_use() if p not in slots and p not in self._off_road]
+        missing = list(dict.fromkeys(missing))
+        self._full = self._full and bool(missing)
+        batch = missing[: min(BATCH, self._room(len(missing)))]
+        self._behind = bool(batch)
+        self._touch(batch)
+        refused = await self._survey.add(batch) if batch else {}
+        if self._outage:  # only now, since a sick server may well answer the smallest request
+            self._outage = None
+            self._notify(f"the road server {self._url} is back; planning on roads again", False)
+        if refused:
+            self._off_road.update(refused)
+            text = _explained(*next(iter(refused.items())))
+            more = f", as are {count(len(refused) - 1, 'other place')}" * (len(refused) > 1)
+            self._notify(f"{text}; it was accepted already, and is on straight lines{more}", True)
+        return bool(batch)
+
+    async def _connect(self) -> None:
+        if self._outage or not self._answered:
+            await self._survey.check_depot()
+            self._answered = True
+
+    def _go_down(self, outage: Unavailable) -> None:
+        known, self._outage = type(outage) is type(self._outage), outage
+        if known:
+            return
+        if isinstance(outage, DepotOffMap):
+            text = (
+                f"the depot at {_explained(self._depot, str(outage))}; planning on straight lines."
+                f" Check --depot LAT,LON, and that {self._url} has the map of this area"
+            )
+        else:
+            text = (
+                f"the road server {self._url} is down ({outage});"
+                " planning new orders on straight lines until it is back"
+            )
+        self._notify(text, True)
+
+    def _plausible(self, places: Iterable[Place]) -> list[Place]:
+        return [
+            place
+            for place in dict.fromkeys(places)
+            if place.geographic
+            and abs(place.x) <= 180
+            and abs(place.y) <= 90
+            and straight_line(self._depot, place) <= self._radius
+        ]
+
+    def _touch(self, places: Iterable[Place]) -> None:
+        self._last_used.update(dict.fromkeys(places, self._sweeps))
+
+    def _sweep(self) -> None:
+        self._sweeps += 1
+        self._touch(self._in_use())
+        oldest = self._sweeps - GRACE
+        self._last_used = {p: last for p, last in self._last_used.items() if last >= oldest}
+        self._off_road.intersection_update(self._last_used)
+        self.metric.keep(self._last_used)
+
+    def _room(self, wanted: int, arriving: Sequence[Place] = ()) -> int:
+        """How many more places the table takes, at the cost of spent ones if need be."""
+        if len(self.metric.slots) + wanted > MOST_PLACES:
+            fresh = (p for p, last in self._last_used.items() if last >= self._sweeps - 1)
+            self.metric.keep({*self._in_use(), *arriving, *fresh})
+        room = MOST_PLACES - len(self.metric.slots)
+        if wanted and not room and not self._full:
+            self._full = True
+            self._notify(
+                f"roads are kept for {MOST_PLACES:,} places at a time;"
+                " further orders are on straight lines until there is room",
+                True,
+            )
+        return room
+
+
+def _explained(place: Place, cause: str) -> str:
+    return f"lat {place.y:.8g}, lon {place.x:.8g} {cause}"
+
+
+def _judged(message: Message, refused: dict[Place, str]) -> Message:
+    if not isinstance(message, NewOrder) or message.place not in refused:
+        return message
+    # Without its time, so that the sender of an order for later hears of it now.
+    reason = _explained(message.place, refused[message.place])
+    return BadLine(reason=reason, origin=message.origin, text=message.text)
