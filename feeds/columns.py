@@ -39,7 +39,7 @@ OTHER_FIELDS = (
 )
 PAIRS = (("x", "y"), ("lat", "lon"))
 
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _NOT_MINUTES = re.compile(r"s|secs?|seconds?|h|hrs?|hours?|ms")
 
 
@@ -114,7 +114,7 @@ def _assign(headers: tuple[str, ...], chosen: _Chosen) -> tuple[str | None, ...]
             _check_unit(field, header, rank)
             best[field] = rank, header
             fields[index] = field
-        elif best[field][0] == rank:
+        elif best[field][0] == rank and field in FIELDS:
             same = _plain(best[field][1]) == _plain(header)
             fix = "remove one" if same else f"choose with --column {field}=HEADER"
             raise InputError(

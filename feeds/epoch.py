@@ -1,20 +1,25 @@
 """Setting the clock of a recording from the times that it holds."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
-from feeds.stamps import DAY, Stamp
+from feeds.fields import Fields
+from feeds.stamps import DAY, Stamp, stamp_in, unix_stamp
 from feeds.times import UNDATED, Timebase, date_of, recorded_zone
+from feeds.values import read_number
 from instances.model import InputError
 
 
-def set_clock(timebase: Timebase, placed: Sequence[Stamp], others: Sequence[Stamp]) -> None:
+def set_clock(timebase: Timebase, rows: Sequence[Fields]) -> None:
     """Give a timebase the date order and the epoch of a file, unless it has them.
 
     Tick 0 is the hour in which the first order is placed. Where only windows have clock times
     it is midnight, so that no order is late for the choice.
     """
+    placed = _stamps(rows, "time") or _counted_stamps(rows)
+    others = _stamps(rows, "opens", "due", "closes")
     shown = {stamp.order for stamp in (*placed, *others)} - {""}
     if timebase.date_order is None and len(shown) == 1:
         timebase.date_order = "dmy" if "dmy" in shown else "mdy"
@@ -41,6 +46,30 @@ def set_clock(timebase: Timebase, placed: Sequence[Stamp], others: Sequence[Stam
     timebase.epoch = min(starts, default=midnight).replace(minute=0, second=0, microsecond=0)
     if bare:
         timebase.day_starts = (starts[-1] - timebase.epoch) / timedelta(minutes=1)
+
+
+def _stamps(rows: Sequence[Fields], *names: str) -> list[Stamp]:
+    return [stamp for row in rows for name in names if (stamp := stamp_in(row.get(name)))]
+
+
+def _counted_stamps(rows: Sequence[Fields]) -> list[Stamp]:
+    """The first time placed, where all of them are numbers that count from long ago."""
+    numbers = []
+    for row in rows:
+        if "time" in row:
+            with suppress(InputError):
+                numbers.append(read_number(row["time"], "time"))
+    if not numbers:
+        return []
+    first, last = min(numbers), max(numbers)
+    # A spreadsheet counts days from 1900, and shows that count in a cell with no date format.
+    if 40_000 < first < 60_000 and last - first < 31 and any(number % 1 for number in numbers):
+        raise InputError(
+            f"time {first} looks like a spreadsheet's day number; "
+            "format the column as a date and time, or write ticks as in 45000.5m"
+        )
+    unix = unix_stamp(first)
+    return [unix] if unix else []
 
 
 def _some_date(stamps: Sequence[Stamp]) -> date:
@@ -70,8 +99,10 @@ def _moments(stamps: Sequence[Stamp], near: date, east: float | None) -> list[da
 def _first_of_day(minutes: Sequence[float]) -> float:
     """Which of a file's bare clock times comes first, given that a day may cross midnight."""
     drops = [earlier - later for earlier, later in pairwise(minutes) if later < earlier]
-    if len(drops) == 1 and drops[0] > DAY / 2 and minutes[-1] < minutes[0]:
-        return minutes[0]  # in order of time, but for midnight
+    if len(drops) == 1 and minutes[-1] < minutes[0]:
+        rested = minutes[0] - minutes[-1] > DAY / 8
+        if drops[0] > (0.5 if rested else 0.75) * DAY:
+            return minutes[0]  # in order of time, but for midnight
     ranked = sorted(minutes)
     pause, after_pause = max(((b - a, b) for a, b in pairwise(ranked)), default=(0.0, 0.0))
     over_midnight = DAY - (ranked[-1] - ranked[0])

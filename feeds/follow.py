@@ -94,7 +94,10 @@ class _Part:
         window, last_line = self.parser.window, b""
         while window.offset < cursor.offset:
             if not window.waiting and not await self.fill():
-                return False
+                window.close()  # lets go of the bytes held back to tell the encoding
+                window.reopen()
+                if not window.waiting:
+                    return False
             passed = window.advance(window.at + cursor.offset - window.offset)
             last_line = (last_line + passed)[-LINE_LIMIT:]
         if window.checksum != cursor.checksum:
@@ -249,11 +252,11 @@ class Follower:
 
     async def _stragglers(self, retired: _Part, part: _Part) -> list[list[Message]]:
         """What a slow writer has added to the renamed file since it was finished."""
-        if not await retired.fill():
-            if time.monotonic() - max(retired.grew_at, part.opened_at) > RETIRED_FOR:
-                await self._retire(None)
+        grew = await retired.fill()
+        if grew is None or time.monotonic() - max(retired.grew_at, part.opened_at) > RETIRED_FOR:
+            await self._retire(None)
             return []
-        retired.parser.window.closed = False
+        retired.parser.window.reopen()
         # They must not move the journal's position back out of the new file.
         retired.batcher.pinned = part.batcher.cursor if part.batcher.cursor.offset else None
-        return list(retired.batches())
+        return list(retired.batches(0.0 if grew else retired.quiet))

@@ -14,10 +14,12 @@ from feeds.follow import Follower
 from feeds.pipes import Pipe
 from feeds.reading import Reading
 from feeds.records import Batches
+from instances.lookup import is_instance_file
 from instances.model import InputError
 
 Status = Literal["waiting", "reading", "ended", "failed"]
 
+_INSTANCE = "this is an instance file, not a feed; run it with `dispatcher replay`"
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/\w+)/fd/\d+")  # as `<(command)` gives: it has one writer
 
 
@@ -44,7 +46,8 @@ class Feed:
                         yield batch
                         await asyncio.sleep(0)  # a flood leaves room for the clock and the keys
         except InputError as error:
-            self._report("failed", str(error))
+            instance = self._path is not None and is_instance_file(self._path)
+            self._report("failed", _INSTANCE if instance else str(error))
         except OSError as error:
             self._report("failed", f"cannot be read: {error.strerror or error}")
         else:

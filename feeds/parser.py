@@ -29,7 +29,7 @@ _JUNK_END = re.compile(rb"[{\],\r\n]")
 _NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
 _LINE_END = re.compile(rb"[\r\n]")
 _SEP = re.compile(r'"?sep=([^\w\s"]|\t)"?[\s,;]*', re.IGNORECASE | re.ASCII)
-_EMPTY_OR_COMMENT = re.compile(r'[\s,;|"]*|\s*#(?:\s.*|[^\d,;\t|]*[\s,;|]*)')
+_EMPTY_OR_COMMENT = re.compile(r'[\s,;|"]*|\s*#(?:\s.*|[^\d,;\t|]*+[\s,;|]*)')
 _NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
 _TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
 
@@ -285,14 +285,8 @@ class Parser:
             if len(self._titles) > MOST_TITLES:
                 self._end_heading()
             return
-        self._emit(self._row_fields(cells, fields), line, text)
-
-    def _row_fields(self, cells: list[str], fields: Fields) -> Fields | str:
-        assert self.table is not None
-        try:
-            return self.table.checked(cells, fields)
-        except InputError as error:
-            return str(error)
+        assert table is not None
+        self._emit(table.checked(cells, fields), line, text)
 
     def _is_header(self, text: str) -> bool:
         if (declared := _SEP.fullmatch(text)) and declared[1].isascii():
@@ -315,7 +309,7 @@ class Parser:
         for title in self._titles:
             cells = cells_of(title.text, table.separator) if table else []
             content = (
-                self._row_fields(cells, table.stated(cells))
+                table.checked(cells, table.stated(cells))
                 if table
                 else self._json_fields(title.text)
             )

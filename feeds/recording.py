@@ -6,6 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -16,7 +17,6 @@ from feeds.messages import BadLine, Fleet, Message, NewOrder, Origin
 from feeds.parser import Parser
 from feeds.reading import Reading
 from feeds.records import Record, message_of
-from feeds.stamps import Stamp, stamp_in
 from feeds.values import SEEN_COMMA, SEEN_POINT, encodable
 from feeds.workbook import workbook_records
 from instances.lookup import is_instance_file, load_instance, locate
@@ -26,6 +26,8 @@ from instances.text import MAX_FILE_BYTES
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+MOST_MESSAGES = 500_000
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,9 @@ def load_recording(name_or_path: str | Path, reading: Reading | None = None) -> 
 def _recording(name: str, source: str, file: BinaryIO, reading: Reading) -> Recording:
     try:
         records = _records(file, reading)
+        set_clock(reading.timebase, [r.content for r in records if isinstance(r.content, dict)])
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
-    set_clock(
-        reading.timebase, _stamps(records, "time"), _stamps(records, "opens", "due", "closes")
-    )
     shown = next((r.marks for r in records if r.marks in (SEEN_COMMA, SEEN_POINT)), None)
     fleet: Fleet | None = None
     messages: list[Message] = []
@@ -116,16 +116,15 @@ def _records(file: BinaryIO, reading: Reading) -> list[Record]:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"larger than the limit of {MAX_FILE_BYTES >> 20} MiB for one day")
     if data.startswith(b"PK\x03\x04"):
-        return workbook_records(data, reading)
-    parser = Parser(reading)
-    parser.window.push(data)
-    parser.window.close()
-    return list(parser.records())
-
-
-def _stamps(records: Sequence[Record], *names: str) -> list[Stamp]:
-    rows = (record.content for record in records if isinstance(record.content, dict))
-    return [stamp for row in rows for name in names if (stamp := stamp_in(row.get(name)))]
+        records = workbook_records(data, reading)
+    else:
+        parser = Parser(reading)
+        parser.window.push(data)
+        parser.window.close()
+        records = list(islice(parser.records(), MOST_MESSAGES + 1))
+    if len(records) > MOST_MESSAGES:
+        raise InputError(f"more than the limit of {MOST_MESSAGES:,} messages for one day")
+    return records
 
 
 def _stated(fleet: Fleet) -> Fleet:

@@ -44,10 +44,11 @@ def rotated_after(path: Path, old: Path) -> list[Path]:
 
     They are named as `old` is but for their numbers: orders.csv.2, then orders.csv.1.
     """
-    if not old.name.startswith(path.stem):
+    prefix = path.name if old.name.startswith(path.name) else path.stem
+    if not old.name.startswith(prefix) or old.name == path.name:
         return []
-    shape = re.sub(r"\d+", r"\\d+", re.escape(old.name.removeprefix(path.stem)))
-    name = re.compile(re.escape(path.stem) + shape)
+    shape = re.sub(r"\d+", r"\\d+", re.escape(old.name.removeprefix(prefix)))
+    name = re.compile(re.escape(prefix) + shape)
     files = _files_beside(path)
 
     def age(other: Path) -> tuple[int, int, str]:

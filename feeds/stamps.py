@@ -1,11 +1,11 @@
 """The ways in which people write a time, read without knowing the day that they belong to."""
 
 import re
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from feeds.values import bounded, quoted, read_number
+from feeds.values import LARGEST, bounded, quoted, read_number
 from instances.model import InputError
 
 DAY = 1440.0
@@ -65,7 +65,7 @@ _LONGEST = 80
 
 def read_written(value: object, name: str, marks: str = "") -> Written:
     """Read ticks, a duration or a clock time. `marks` is as `read_number` takes it."""
-    if isinstance(value, str) and (written := _read_text(value)) is not None:
+    if (written := _span_or_stamp(value)) is not None:
         if isinstance(written, Span):
             bounded(written.minutes, name)
         return written
@@ -74,7 +74,7 @@ def read_written(value: object, name: str, marks: str = "") -> Written:
 
 def read_duration(value: object, name: str, marks: str = "") -> float:
     """Read a length of time in ticks. A spreadsheet's 0:05 or 0:05:00 is five minutes."""
-    written = _read_text(value) if isinstance(value, str) else None
+    written = _span_or_stamp(value)
     if isinstance(written, Span):
         return bounded(written.minutes, name)
     if isinstance(written, Stamp) and written[1:] == Stamp(None)[1:]:
@@ -87,8 +87,16 @@ def read_duration(value: object, name: str, marks: str = "") -> float:
 
 def stamp_in(value: object) -> Stamp | None:
     """The clock time that a value holds, if it holds one."""
-    written = _read_text(value) if isinstance(value, str) else None
+    written = _span_or_stamp(value)
     return written if isinstance(written, Stamp) else None
+
+
+def unix_stamp(number: float) -> Stamp | None:
+    """A number as Unix time, if that would fall between 2010 and 2100."""
+    if not 1.26e9 < number < 4.1e9:
+        return None
+    moment = datetime.fromtimestamp(number, UTC)
+    return Stamp(number % 86400 / 60, moment.year, moment.month, moment.day, offset=0)
 
 
 @lru_cache(maxsize=4096)
@@ -100,10 +108,14 @@ def _read_short(text: str) -> Span | Stamp | None:
         return None
 
 
-def _read_text(text: str) -> Span | Stamp | None:
-    if len(text) > _LONGEST or text.replace(".", "", 1).isdigit():
-        return None
-    return _read_short(text)
+def _span_or_stamp(value: object) -> Span | Stamp | None:
+    if isinstance(value, str) and len(value) <= _LONGEST:
+        if not value.replace(".", "", 1).isdecimal():
+            return _read_short(value)
+        value = float(value)
+    if isinstance(value, int | float) and LARGEST < value < 10 * LARGEST:
+        return unix_stamp(value / 1000)  # too large for ticks, so milliseconds
+    return None
 
 
 def _read_span(text: str) -> Span | None:

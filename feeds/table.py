@@ -10,7 +10,6 @@ from functools import cache
 from feeds.columns import fields_of_header, has_place
 from feeds.fields import TYPES, Fields, dated
 from feeds.values import SEEN_COMMA, SEEN_POINT, SEMICOLONS, UNKNOWN, mark_shown_by
-from instances.model import InputError
 
 SEPARATORS = ",;\t|"
 STRAY_QUOTE = -1
@@ -44,6 +43,7 @@ _FIELDS = {letter: field for field, letter in _LETTERS.items()}
 _PLACE = ("x", "y", "lat", "lon")
 _NUMBERS = (*_PLACE, "demand", "time", "service", "opens", "due")
 _DIGIT = re.compile(r"\d")
+_TOTAL = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum):?\s*", re.IGNORECASE)
 _OPENING = re.compile(rb' *"')
 _QUOTED = re.compile(rb'(?:[^"]++|"")*+')
 _SPACES = re.compile(rb" *")
@@ -134,11 +134,13 @@ class Table:
                 return False
         return any(name in fields for name in _PLACE) or _kind(fields) in TYPES
 
-    def checked(self, cells: Sequence[object], fields: Fields) -> Fields:
-        """A row's fields, ready to be typed."""
+    def checked(self, cells: Sequence[object], fields: Fields) -> Fields | str:
+        """A row's fields, ready to be typed, or what is wrong with the row."""
         if len(cells) > self.width and any(str(cell).strip() for cell in cells[self.width :]):
             hint = "; quote values that hold a comma" if self.separator == "," else ""
-            raise InputError(f"{len(cells)} cells under a header of {self.width}{hint}")
+            return f"{len(cells)} cells under a header of {self.width}{hint}"
+        if _TOTAL.fullmatch(str(fields.get("id", cells[0] if cells else ""))):
+            return "this is a row of totals, not an order"
         if self.marks not in (SEEN_COMMA, SEEN_POINT):
             self._look_for_mark(fields)
         if "type" in fields and (kind := _kind(fields)) not in TYPES and self.holds_data(fields):

@@ -5,7 +5,16 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from typing import Literal
 
-from feeds.stamps import DAY, Span, Stamp, Written, doubt_about, read_duration, read_written
+from feeds.stamps import (
+    DAY,
+    Span,
+    Stamp,
+    Written,
+    doubt_about,
+    read_duration,
+    read_written,
+    unix_stamp,
+)
 from feeds.values import AmbiguousError
 from instances.model import InputError
 
@@ -14,6 +23,7 @@ DateOrder = Literal["dmy", "mdy"]
 UNDATED = date(2001, 1, 1)  # stands for the date in a file that gives none
 _RECORDED = "recorded"
 _HOUR = 60.0
+_YEAR_IN_SECONDS = 366 * DAY * 60
 
 
 def parse_duration(text: str) -> float:
@@ -57,6 +67,8 @@ class Timebase:
     def read(self, value: object, name: str, marks: str = "") -> Written:
         """Read a value as it is written, with the order of day and month settled."""
         written = read_written(value, name, marks)
+        if isinstance(written, float) and self.epoch and (unix := unix_stamp(written)):
+            return unix if abs(written - self.epoch.timestamp()) < _YEAR_IN_SECONDS else written
         if not isinstance(written, Stamp):
             return written
         if written.doubtful and self.date_order is None:

@@ -8,7 +8,9 @@ from instances.model import InputError
 LARGEST = 1e12
 LONGEST_NAME = 200
 
-_PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE)
+_PLAIN = re.compile(
+    r"[+-]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
+)
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _FRACTION = re.compile(r"[+-]?\d*([.,])\d+")

@@ -55,6 +55,10 @@ class Window:
         self.closed = True
         self.push(b"")
 
+    def reopen(self) -> None:
+        """What seemed to be the end may not have been."""
+        self.closed = False
+
     def _choose_decoder(self, head: bytes) -> None:
         for magic, what in _NOT_TEXT.items():
             if head.startswith(magic):
