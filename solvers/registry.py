@@ -37,6 +37,15 @@ class Parameter(NamedTuple):
     takes: str  # the valid values, in words
     description: str
 
+    @property
+    def setting(self) -> str:
+        """The default as `--set` would give it."""
+        if self.default is msgspec.NODEFAULT:
+            return self.name
+        if self.default is None or isinstance(self.default, bool):
+            return f"{self.name}={msgspec.json.encode(self.default).decode()}"
+        return f"{self.name}={self.default}"
+
 
 def register_solver(name: str, cls: type[Solver]) -> None:
     """Offer a solver under a name, in this process."""
@@ -69,7 +78,7 @@ def obstacle(name: str) -> str | None:
         extra = solver_class(name).extra
     except SolverError as error:
         return str(error)
-    if extra is None or find_spec(extra):
+    if extra is None or find_spec(extra.partition(".")[0]):
         return None
     package = f"'dvrp-dispatcher[{extra}]'" if isinstance(_solvers.get(name), str) else extra
     return f"solver {name} needs a package that is not installed: pip install {package}"
@@ -94,6 +103,10 @@ def make_solver(name: str, params: Mapping[str, object] = {}) -> Solver:
         raise SolverError(f"solver {name}: {error}") from error
 
 
+def summary(cls: type[Solver]) -> str:
+    return (cls.__doc__ or "").strip().partition("\n")[0]
+
+
 def parameters(cls: type[Solver]) -> list[Parameter]:
     info = inspect.type_info(cls)
     assert isinstance(info, inspect.StructType)
@@ -114,6 +127,10 @@ def _plugins() -> dict[str, str]:
 def _checked(name: str, found: object) -> type[Solver]:
     if not (isinstance(found, type) and issubclass(found, Solver)):
         raise SolverError(f"solver {name} is {found!r}, not a subclass of solvers.base.Solver")
+    try:
+        parameters(found)
+    except (TypeError, NameError) as error:
+        raise SolverError(f"solver {name} has a parameter that cannot be read: {error}") from error
     return found
 
 

@@ -7,16 +7,18 @@ from typing import Annotated, Any
 
 import typer
 
+from dispatcher.cli.bench import bench
 from dispatcher.cli.config import config_path, read_defaults
 from dispatcher.cli.days import live, replay, resume
 from dispatcher.cli.fetch import fetch
 from dispatcher.cli.generate import generate
+from dispatcher.cli.solvers import solvers
 from instances.model import InputError
 
 app = typer.Typer(
     pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
 )
-for command in (replay, live, resume, generate, fetch):
+for command in (replay, live, resume, generate, bench, fetch, solvers):
     app.command()(command)
 
 
@@ -44,7 +46,7 @@ def _before(
     """A live vehicle dispatcher for the terminal. Without a command it plays the demo day."""
     group: Any = context.command
     if path := config_path(config):
-        context.default_map = read_defaults(path, group.commands)
+        context.default_map = read_defaults(path, context)
     if context.invoked_subcommand is None:
         # The user's fleet and rules are for their own days. The demo takes only the look.
         defaults = (context.default_map or {}).get("replay", {})
@@ -62,7 +64,7 @@ def main() -> None:
         except OSError:
             os.set_inheritable(os.open(os.devnull, os.O_RDWR), True)
     try:
-        app()
+        app(prog_name="dispatcher")
     except (InputError, OSError) as error:
         from dispatcher.wording import plain
 
