@@ -28,7 +28,7 @@ MAX_DAY_BYTES = 2**20  # the largest day has 21 kB
 _Source = Callable[[str], Iterable[bytes]]
 
 
-class FetchError(Exception):
+class FetchError(OSError):
     """The network or the disk failed, so the same call may work later."""
 
 

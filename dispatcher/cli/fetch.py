@@ -20,16 +20,12 @@ def fetch(
     ] = None,
 ) -> None:
     """Download the Kilby benchmark days, so that names such as c50 work."""
-    from instances.fetch import FetchError, fetch_kilby
+    from instances.fetch import fetch_kilby
 
-    try:
-        fetched = fetch_kilby(
-            catalogue.ADDRESS if origin is None else origin,
-            lambda name: typer.echo(f"Got {name}", err=True),
-        )
-    except FetchError as error:
-        typer.echo(str(error), err=True)
-        raise typer.Exit(1) from None
+    fetched = fetch_kilby(
+        catalogue.ADDRESS if origin is None else origin,
+        lambda name: typer.echo(f"Got {name}", err=True),
+    )
     typer.echo(
         f"{fetched.total} days are in {fetched.folder} ({fetched.new} new), each with the right "
         f"SHA-256.\n{catalogue.CREDIT}\nTry: dispatcher replay c50",

@@ -22,7 +22,8 @@ _FORMATS = {".vrp": "kilby", ".dat": "kilby", ".jsonl": "jsonl", ".ndjson": "jso
 
 def generate(
     distribution: Annotated[
-        Literal["uniform", "clustered", "quadrants"], typer.Option(help="Where orders fall.")
+        Literal["uniform", "clustered", "quadrants"],
+        typer.Option(metavar="NAME", help="Where orders fall: uniform, clustered or quadrants."),
     ] = "uniform",
     rate: Annotated[float, typer.Option(help="Orders a tick, on average.")] = 0.1,
     seed: Annotated[int, typer.Option(help="The same seed gives the same day.")] = 0,

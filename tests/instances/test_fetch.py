@@ -7,13 +7,12 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from dispatcher.cli.fetch import fetch
 from instances import catalogue
 from instances import fetch as fetching
 from instances.fetch import FetchError, fetch_kilby
 from instances.lookup import load_instance
 from instances.model import InputError
-from tests.instances.commands import call
+from tests.instances.commands import call, started
 from tests.instances.days import KILBY
 
 PINNED = dict(catalogue.SHA256)
@@ -81,7 +80,7 @@ def cached():
 def test_after_a_fetch_a_bare_name_works_and_the_source_is_credited():
     with pytest.raises(InputError, match="dispatcher fetch kilby"):
         load_instance("c50")
-    result = call(fetch, "kilby")
+    result = call("fetch", "kilby")
     assert result.exit_code == 0
     assert "Kilby, Prosser and Shaw" in result.stderr
     assert load_instance("c50").name == "c50"
@@ -93,7 +92,7 @@ def test_after_a_fetch_a_bare_name_works_and_the_source_is_credited():
 )
 def test_every_kind_of_source_gives_the_same_files(tmp_path, server, origin):
     shutil.make_archive(tmp_path / "all", "zip", tmp_path, "days")
-    result = call(fetch, "kilby", "--from", origin.format(url=server.url, folder=tmp_path))
+    result = call("fetch", "kilby", "--from", origin.format(url=server.url, folder=tmp_path))
     assert (result.exit_code, cached()) == (0, DAYS)
 
 
@@ -142,12 +141,19 @@ def test_a_download_beyond_the_limit_is_dropped(days, server):
         ("trickling", "DEADLINE", "timed out"),
     ],
 )
-def test_a_bad_server_gives_status_1_and_leaves_nothing(server, monkeypatch, way, limit, cause):
+def test_a_bad_server_is_reported_and_leaves_nothing(server, monkeypatch, way, limit, cause):
     if limit:
         monkeypatch.setattr(fetching, limit, 0.1)
-    result = call(fetch, "kilby", "--from", f"{server.url}/{way}")
-    assert (result.exit_code, cached()) == (1, {})
-    assert f"c50D.vrp: cannot be downloaded: {cause}" in result.stderr
+    with pytest.raises(FetchError, match=f"c50D.vrp: cannot be downloaded: {cause}"):
+        fetch_kilby(f"{server.url}/{way}")
+    assert not cached()
+
+
+@pytest.mark.parametrize(("way", "status"), [("failing", 1), ("empty", 2)])
+def test_the_exit_status_tells_a_failure_from_a_wrong_source(server, way, status):
+    with started("fetch", "kilby", "--from", f"{server.url}/{way}") as child:
+        assert child.communicate(timeout=60)[1].startswith(f"dispatcher: {server.url}/{way}")
+        assert child.returncode == status
 
 
 @pytest.mark.parametrize(
