@@ -1,0 +1,70 @@
+"""The runs of an experiment, and what tells one run from another."""
+
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from importlib.metadata import version
+
+import msgspec
+
+from dispatcher.experiments.plan import Experiment, Setup
+from dispatcher.experiments.sources import Source, digest
+from dispatcher.options import Options
+from solvers.base import Solver
+from solvers.registry import make_solver
+
+DISTRIBUTION = "dvrp-dispatcher"
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    source: Source
+    setup: Setup
+    seed: int
+    key: str  # covers all that decides the result, and no name: runs with one key are one run
+
+    def options(self, most_threads: int) -> Options:
+        """A solver gets one thread unless the plan asks for more, and never more than there are."""
+        options = self.setup.options
+        parameters = dict(options.parameters)
+        if hasattr(solver := _solver(options), "threads"):
+            asked = solver.threads if "threads" in parameters else 1
+            parameters["threads"] = min(asked, most_threads) if asked else most_threads
+        return replace(options, parameters=parameters, seed=self.seed)
+
+
+def cores_for(options: Options) -> int:
+    solver = _solver(options)
+    counts = (getattr(solver, name, 1) for name in ("threads", "workers"))
+    return max(1, *(count if isinstance(count, int) else 1 for count in counts))
+
+
+@cache
+def own_version() -> str:
+    return version(DISTRIBUTION)
+
+
+def runs_of(experiment: Experiment) -> list[Run]:
+    """Seed by seed, so that an interrupted experiment has as many of one setup as of another."""
+    prints = [_fingerprint(setup.options) + experiment.reading for setup in experiment.setups]
+    return [
+        # The letter keeps a spreadsheet from reading a key such as 12e34 as a number.
+        Run(source, setup, seed, "r" + digest(f"{source.digest} {fingerprint} {seed}".encode()))
+        for seed in range(max(setup.seeds for setup in experiment.setups))
+        for source in experiment.sources
+        for setup, fingerprint in zip(experiment.setups, prints, strict=True)
+        if seed < setup.seeds
+    ]
+
+
+def _solver(options: Options) -> Solver:
+    return make_solver(options.solver, {k: _typed(v) for k, v in options.parameters.items()})
+
+
+def _typed(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _fingerprint(options: Options) -> str:
+    # Defaults are spelled out, so that stating one changes nothing and changing one does.
+    settings = asdict(options) | {"parameters": msgspec.structs.asdict(_solver(options))}
+    return msgspec.json.encode([own_version(), settings], order="sorted", enc_hook=repr).decode()

@@ -1,0 +1,244 @@
+"""The tables of an experiment, for the terminal and as Markdown."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import fmean, geometric_mean
+from typing import NamedTuple
+
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from dispatcher.experiments.reference import Reference
+from dispatcher.experiments.results import Row
+from dispatcher.experiments.tally import SETTINGS, Tally, varying
+from dispatcher.wording import count, plain
+
+MOST_SHOWN = 60  # rows of a table by instance; a longer one is in the Markdown alone
+
+
+class Table(NamedTuple):
+    title: str
+    caption: str
+    names: list[str]  # the columns of text
+    figures: list[str]
+    rows: list[list[str]]
+    detail: bool = False
+
+
+def tables(tallies: Sequence[Tally], references: Sequence[Reference]) -> list[Table]:
+    names = list(dict.fromkeys(["solver", *varying(tallies)]))
+    made = [_summary(tallies, names)]
+    for reference in references:
+        compare = _like_for_like if reference.figures == ["distance"] else _against_each
+        made.append(compare(tallies, names, reference))
+    if len(_instances(tallies)) > 1:
+        made.append(_by_instance(tallies, names, references))
+    return [table for table in made if table.rows]
+
+
+def notes(
+    tallies: Sequence[Tally], rows: Sequence[Row | None], references: Sequence[Reference]
+) -> Iterator[str]:
+    """What a reader must know before trusting the tables. A run that is missing has no row."""
+    had = [row for row in rows if row]
+    if missing := len(rows) - len(had):
+        yield f"Not run yet: {missing:,} of {count(len(rows), 'run')}."
+    if failed := [row for row in had if row.status == "failed"]:
+        yield f"Failed, and left out: {count(len(failed), 'run')}. The first: {failed[0].error}"
+    if fell := [row for row in had if row.fallbacks]:
+        yield (
+            f"Insertion planned in place of {', '.join(dict.fromkeys(row.solver for row in fell))}"
+            f" in {count(len(fell), 'run')}. The first time: {fell[0].error}"
+        )
+    if short := list(dict.fromkeys(row.instance for row in had if row.rejected)):
+        yield f"Lines were rejected in {', '.join(short)}; dispatcher replay says why."
+    if len({frozenset(tally.rows) for tally in tallies}) > 1:
+        yield "Some means cover fewer instances than others; compare those by instance."
+    for reference in references:
+        if tallies and not any(_matches(reference, tally) for tally in tallies):
+            columns = ", ".join(["instance", *reference.settings])
+            yield f"No figure in {reference.name} matches a run by {columns}."
+
+
+def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 1000
+    for table in made:
+        if table.detail and len(table.rows) > MOST_SHOWN:
+            continue
+        grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+        for index, name in enumerate(table.names + table.figures):
+            figure = index >= len(table.names)
+            # A narrow terminal breaks the headings and leaves the cells whole.
+            least = max(map(len, [*name.split(), *(row[index] for row in table.rows)]))
+            width = min(least, 24) if console.is_terminal else None
+            side = "right" if figure else "left"
+            grid.add_column(Text(plain(name)), justify=side, overflow="fold", width=width)  # type: ignore[arg-type]
+        for row in table.rows:
+            grid.add_row(*map(Text, row))
+        console.print(plain(table.title), style="bold")
+        console.print(grid)
+        console.print(plain(table.caption), "", sep="\n", style="dim")
+    for remark in remarks:
+        console.print(plain(remark), soft_wrap=True)
+
+
+def markdown(name: str, made: Sequence[Table], remarks: Sequence[str], images: list[Path]) -> str:
+    parts = [f"# {_escaped(name)}", *map(_escaped, remarks)]
+    for table in made:
+        rule = ["---"] * len(table.names) + ["--:"] * len(table.figures)
+        header, *rows = ([*map(_escaped, r)] for r in (table.names + table.figures, *table.rows))
+        lines = "\n".join(f"| {' | '.join(cells)} |" for cells in (header, rule, *rows))
+        parts += [f"## {_escaped(table.title)}", _escaped(table.caption), lines]
+    if images:
+        parts += ["## Figures", *(f"![{image.stem}]({image.name})" for image in images)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", lambda mark: "\\" + mark[0], plain(text))
+
+
+def _instances(tallies: Sequence[Tally]) -> list[str]:
+    return list(dict.fromkeys(name for tally in tallies for name in tally.rows))
+
+
+def _matches(reference: Reference, tally: Tally) -> bool:
+    return any(reference.lookup(tally, name, any_solver=True) for name in reference.figures)
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:,.{0 if value >= 1000 else 1}f}"
+
+
+def _spread(tally: Tally, figure: str) -> str:
+    mean, deviation = tally.mean(figure), tally.deviation(figure)
+    return _number(mean) + ("" if deviation is None else f" ± {deviation:,.{int(mean < 1000)}f}")
+
+
+def _ratio(ours: dict[str, float], theirs: dict[str, float]) -> str:
+    ratios = [ours[day] / theirs[day] for day in ours if ours[day] and theirs.get(day)]
+    return f"{geometric_mean(ratios):.3f}" if ratios else ""
+
+
+def _figures(tally: Tally) -> list[str]:
+    return [
+        f"{tally.runs:,}",
+        _spread(tally, "distance"),
+        _spread(tally, "mean_wait"),
+        *(_number(tally.mean(figure)) for figure in ("late", "vehicles")),
+        f"{tally.mean('solver_seconds'):,.2f}",
+    ]
+
+
+_FIGURES = ["runs", "distance", "mean wait", "late", "vehicles", "solver s"]
+
+
+def _summary(tallies: Sequence[Tally], names: list[str]) -> Table:
+    distances = [tally.means("distance") for tally in tallies]
+    best = {day: min(d[day] for d in distances if day in d) for day in _instances(tallies)}
+    rows = [
+        [*map(tally.setting, names), *_figures(tally), _ratio(distance, best)]
+        for tally, distance in zip(tallies, distances, strict=True)
+    ]
+    shared = [
+        (name, tallies[0].setting(name)) for name in SETTINGS if tallies and name not in names
+    ]
+    stated = [f"{name} {value}" for name, value in shared if value not in ("none", "0", "now")]
+    days = next(iter(best)) if len(best) == 1 else count(len(best), "instance")
+    caption = (
+        "Means, ± their deviation from seed to seed. × best: the distance over the shortest"
+        " here on the same instance, as a geometric mean."
+    )
+    return Table(
+        ", ".join([f"Means over {days}", *stated]), caption, names, [*_FIGURES, "× best"], rows
+    )
+
+
+def _like_for_like(tallies: Sequence[Tally], names: list[str], reference: Reference) -> Table:
+    timed = any("seconds" in row.figures for row in reference.rows)
+    rows = []
+    for tally in tallies:
+        theirs, lowest = (reference.lookup(tally, "distance", anyone) for anyone in (False, True))
+        if not lowest:
+            continue
+        ours, seconds = tally.on(theirs or lowest), reference.lookup(tally, "seconds")
+        distances = ours.means("distance")
+        rows.append(
+            [
+                *map(tally.setting, names),
+                str(len(distances)),
+                _number(ours.mean("distance")),
+                _number(ours.mean("mean_wait")),
+                _number(fmean(theirs.values()) if theirs else None),
+                _ratio(distances, theirs),
+                _ratio(distances, lowest),
+                *([f"{fmean(seconds.values()):,.2f}" if seconds else ""] * timed),
+            ]
+        )
+    figures = ["days", "distance", "mean wait", "theirs", "× theirs", "× lowest"]
+    if timed and any(row[-1] for row in rows):
+        figures.append("their s")
+    caption = (
+        f"Over the instances in both, matched by {', '.join(['instance', *reference.settings])}"
+        " alone. × lowest: against their shortest by any solver. Ratios are geometric means."
+    )
+    rows = [row[: len(names) + len(figures)] for row in rows]
+    return Table(f"Beside {reference.name}", caption, names, figures, rows)
+
+
+def _against_each(tallies: Sequence[Tally], names: list[str], reference: Reference) -> Table:
+    rows = []
+    for tally in tallies:
+        for figure in reference.figures:
+            if theirs := reference.lookup(tally, figure):
+                ours = tally.on(theirs)
+                distances = ours.means("distance")
+                wins = sum(distances[day] < theirs[day] for day in theirs)
+                rows.append(
+                    [
+                        *map(tally.setting, names),
+                        plain(figure),
+                        _number(ours.mean("distance")),
+                        _number(ours.mean("mean_wait")),
+                        _number(fmean(theirs.values())),
+                        _ratio(distances, theirs),
+                        f"{wins} of {len(theirs)}",
+                    ]
+                )
+    figures = ["distance", "mean wait", "theirs", "× theirs", "shorter on"]
+    caption = (
+        f"Over the instances in both, matched by {', '.join(['instance', *reference.settings])}"
+        " alone. Ratios are geometric means."
+    )
+    return Table(f"Beside {reference.name}", caption, [*names, "column"], figures, rows)
+
+
+def _by_instance(
+    tallies: Sequence[Tally], names: list[str], references: Sequence[Reference]
+) -> Table:
+    published = {}
+    for number, reference in enumerate(references):
+        for figure in reference.figures:
+            found = [reference.lookup(tally, figure) for tally in tallies]
+            if any(found):
+                published[number, reference.name if figure == "distance" else figure] = found
+    rows = [
+        [
+            day,
+            *map(tally.setting, names),
+            *_figures(tally.on([day])),
+            *(_number(found[index].get(day)) for found in published.values()),
+        ]
+        for day in _instances(tallies)
+        for index, tally in enumerate(tallies)
+        if day in tally.rows
+    ]
+    figures = _FIGURES + [name for _, name in published]
+    caption = "Means over seeds, ± their standard deviation."
+    # A terminal has no room for many published columns.
+    return Table("By instance", caption, ["instance", *names], figures, rows, detail=True)

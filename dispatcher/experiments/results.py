@@ -1,0 +1,215 @@
+"""The folder of an experiment: results.csv, the rows that it has set aside, and traces."""
+
+import csv
+import fcntl
+import io
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from msgspec import Struct, structs
+
+from dispatcher.experiments.grid import Run
+from dispatcher.experiments.plan import parameters_text
+from dispatcher.experiments.trial import Played, Trace
+from dispatcher.wording import plain
+from instances.model import InputError
+
+RESULTS, EARLIER = "results.csv", "earlier.csv"
+_FORMULA = ("=", "+", "-", "@", "'")
+_KEY_LENGTH = 17
+_LONGEST_ERROR = 500
+
+
+class Row(Struct, frozen=True, kw_only=True):
+    instance: str
+    solver: str  # the label
+    method: str  # the solver's own name
+    parameters: str = ""
+    policy: str
+    unavailable: float
+    rules: str = ""
+    depart: str
+    promise: float | None = None
+    fleet: int | None = None
+    stability: float
+    seed: int
+    status: Literal["ok", "failed"]
+    distance: float | None = None
+    mean_wait: float | None = None
+    p95_wait: float | None = None
+    max_wait: float | None = None
+    orders: int | None = None
+    served: int | None = None
+    late: int | None = None
+    rejected: int | None = None
+    vehicles: int | None = None
+    replans: int | None = None
+    fallbacks: int | None = None
+    solver_seconds: float | None = None
+    dynamism: float | None = None
+    effective_dynamism: float | None = None
+    error: str = ""  # why the run failed, or why it first fell back
+    run: str  # last, so that a line with a whole key is a whole line
+
+
+COLUMNS = Row.__struct_fields__
+
+
+class Results:
+    """Each row is on disk before the next is taken. No row of a finished run is ever dropped."""
+
+    def __init__(self, folder: Path, runs: Sequence[Run]) -> None:
+        self.folder, self.path, self._runs = folder, folder / RESULTS, runs
+        self._by_key: dict[str, list[Run]] = defaultdict(list)
+        for run in runs:
+            self._by_key[run.key].append(run)
+        earlier, current = _read(folder / EARLIER), _read(self.path)
+        self._rows = {row.run: row for row in (*earlier, *current)}
+        self.set_aside = len({r.run for r in current if r.status == "ok"} - set(self._by_key))
+        if earlier or self.set_aside:  # first with all rows, in case of a crash between the files
+            self._keep_earlier(self._rows.values())
+        self.tidy()
+        self._keep_earlier(row for row in self._rows.values() if row.run not in self._by_key)
+
+    def row(self, run: Run) -> Row | None:
+        row = self._rows.get(run.key)
+        return row and structs.replace(row, **_names(run))
+
+    def done(self, run: Run) -> bool:
+        return run.key in self._rows and self._rows[run.key].status == "ok"
+
+    def add(self, run: Run, played: Played) -> Row:
+        if played.trace:
+            self._trace_path(run).parent.mkdir(exist_ok=True)
+            self._trace_path(run).write_bytes(msgspec.json.encode(played.trace))
+        row = self._rows[run.key] = _row_of(run, played)
+        with self.path.open("ab") as file:
+            file.write(_lines(filter(None, map(self.row, self._by_key[run.key]))))
+            file.flush()
+            os.fsync(file.fileno())
+        return row
+
+    def forget(self, runs: Iterable[Run]) -> None:
+        """Take out the rows of runs that are about to be tried again."""
+        if [row for run in runs if (row := self._rows.pop(run.key, None))]:
+            self.tidy()
+
+    def tidy(self) -> None:
+        """Put the rows in the plan's order, so that the file does not depend on who ran what."""
+        _replace(self.path, filter(None, map(self.row, self._runs)))
+
+    def trace(self, run: Run) -> Trace | None:
+        try:
+            return msgspec.json.decode(self._trace_path(run).read_bytes(), type=Trace)
+        except (OSError, ValueError):
+            return None
+
+    def _trace_path(self, run: Run) -> Path:
+        return self.folder / "traces" / f"{run.key}.json"
+
+    def _keep_earlier(self, rows: Iterable[Row]) -> None:
+        if kept := [row for row in rows if row.status == "ok"]:
+            _replace(self.folder / EARLIER, kept)
+        else:
+            (self.folder / EARLIER).unlink(missing_ok=True)
+
+
+@contextmanager
+def open_results(folder: Path, runs: Sequence[Run]) -> Iterator[Results]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = os.open(folder / ".lock", os.O_WRONLY | os.O_CREAT, 0o666)
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"--out {folder}: cannot be used as a folder: {cause}") from None
+    try:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"--out {folder}: another dispatcher bench is writing there") from None
+        yield Results(folder, runs)
+    finally:
+        os.close(lock)
+
+
+def _names(run: Run) -> dict[str, str]:
+    return {
+        "instance": plain(run.source.name),
+        "solver": plain(run.setup.label),
+        "parameters": plain(parameters_text(run.setup.options.parameters)),
+    }
+
+
+def _row_of(run: Run, played: Played) -> Row:
+    options = run.setup.options
+    stated = ("policy", "unavailable", "depart", "promise", "stability")
+    fields = {name: getattr(options, name) for name in stated} | _names(run)
+    fields |= {"method": options.solver, "rules": options.rules or "", "fleet": options.vehicles}
+    for name, value in played.figures.items():
+        if name in COLUMNS and name not in stated:  # the summary has an `unavailable` of its own
+            fields[name] = round(float(value), 6) if isinstance(value, float) else value
+    fields["error"] = plain(" ".join(fields["error"].split()))[:_LONGEST_ERROR]
+    return Row(**fields, seed=run.seed, run=run.key)
+
+
+def _lines(rows: Iterable[Row]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, structs.astuple(r)) for r in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from taking text for a formula."""
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA):
+        return "'" + value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _replace(path: Path, rows: Iterable[Row]) -> None:
+    draft = path.with_name(f".{path.name}.new")
+    with draft.open("wb") as file:
+        file.write(f"{','.join(COLUMNS)}\n".encode() + _lines(rows))
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _read(path: Path) -> list[Row]:
+    try:
+        lines = path.read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if lines and lines[0].strip().replace(b'"', b"") != ",".join(COLUMNS).encode():
+        raise InputError(
+            f"{path}:1: these are not the columns that dispatcher bench writes, and it overwrites"
+            " nothing; move the file away or name another --out"
+        )
+    rows = []
+    for number, line in enumerate(lines[1:], 2):
+        try:
+            if line.strip(b", \r\n"):
+                rows.append(_parse(line))
+        except (ValueError, csv.Error) as error:
+            if line.endswith((b"\n", b"\r")):  # else a crash tore it
+                advice = "delete the line to have its run repeated"
+                raise InputError(f"{path}:{number}: {error}; {advice}") from None
+    return rows
+
+
+def _parse(line: bytes) -> Row:
+    cells = next(csv.reader([line.decode()]))
+    if len(cells) != len(COLUMNS) or len(cells[-1]) != _KEY_LENGTH:
+        raise ValueError("not a whole row")
+    fields = {name: c.removeprefix("'") for name, c in zip(COLUMNS, cells, strict=True) if c}
+    row = msgspec.convert(fields, Row, strict=False)
+    figures = COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")]
+    if row.status == "ok" and (empty := [name for name in figures if name not in fields]):
+        raise ValueError(f"{empty[0]} is empty")
+    return row

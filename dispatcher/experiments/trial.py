@@ -1,0 +1,137 @@
+"""One run, as its process plays it."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from dispatcher.api import trips
+from dispatcher.core import events as ev
+from dispatcher.core.request import Request
+from dispatcher.core.state import State
+from dispatcher.experiments.grid import own_version
+from dispatcher.experiments.sources import Source
+from dispatcher.options import Options
+from dispatcher.runtime.child import Link
+from dispatcher.simulate import Outcome, simulate
+from solvers.base import Progress
+
+MOST_CURVES = 12
+MOST_POINTS = 200
+
+Point = tuple[float, float]
+
+
+class Task(NamedTuple):
+    """All that a run needs, its day included, so that a worker needs no file."""
+
+    source: Source
+    options: Options
+    traced: bool
+    timeout: float | None
+    version: str
+
+
+class Curve(Struct):
+    """One solve. A length counts the legs that were committed before it too."""
+
+    time: float
+    orders: int
+    iterations: list[int]
+    lengths: list[float]
+    diversity: list[float | None]
+
+
+class Trace(Struct):
+    """What the figures need of a run."""
+
+    depot: Point
+    trips: list[list[Point]]
+    curves: list[Curve]
+
+
+class Played(NamedTuple):
+    figures: dict[str, object]  # by column of the results
+    trace: Trace | None = None
+
+
+def failure(cause: str) -> Played:
+    return Played({"status": "failed", "error": cause})
+
+
+def play(link: Link, task: Task) -> Played:
+    if task.version != own_version():
+        return failure(f"the worker has version {own_version()}, not {task.version}")
+    solves = _Solves()
+    recording = task.source.recording(task.options.seed)
+    outcome = simulate(recording, task.options, solves.watch if task.traced else None)
+    summary, plain, effective = outcome.summary, *dynamism(outcome.state)
+    reasons = (event.reason for event in outcome.events if isinstance(event, ev.FellBack))
+    figures = {name: getattr(summary, name) for name in summary.__struct_fields__} | {
+        "status": "ok",
+        "rules": outcome.state.start.rules,
+        "fleet": outcome.state.start.vehicles,
+        "dynamism": plain,
+        "effective_dynamism": effective,
+        "error": next(reasons, ""),
+    }
+    if not summary.finished:
+        return failure(f"the day cannot end: {summary.open} orders stay open")
+    return Played(figures, _trace(outcome, solves) if task.traced else None)
+
+
+def dynamism(state: State) -> tuple[float, float]:
+    """The share of orders placed after the start, and their mean time as a share of the day.
+
+    Zeman (2024), section 1.3. A day of no stated length ends with its last order.
+    """
+    times = [order.placed for order in state.orders.values()]
+    if not any(times):
+        return 0.0, 0.0
+    length = state.start.length or state.start.closes or max(times)
+    return sum(time > 0 for time in times) / len(times), sum(times) / length / len(times)
+
+
+class _Solves:
+    """The progress of the first solve at each time."""
+
+    def __init__(self) -> None:
+        self.reports: dict[float, list[Progress]] = defaultdict(list)
+        self._request: Request | None = None
+        self._kept: list[Progress] = []
+
+    def watch(self, request: Request, progress: Progress) -> None:
+        if request is not self._request:
+            now = request.outline.now
+            self._request, self._kept = request, [] if now in self.reports else self.reports[now]
+        self._kept.append(progress)
+        if len(self._kept) > 2 * MOST_POINTS:  # convergence shows early, so thin out the rest
+            del self._kept[MOST_POINTS // 2 : -1 : 2]
+
+
+def _trace(outcome: Outcome, solves: _Solves) -> Trace:
+    curves, driven = [], 0.0
+    for event in outcome.events:
+        if isinstance(event, ev.Departed):
+            driven += event.distance
+        elif isinstance(event, ev.Replanned) and (reports := solves.reports.pop(event.t, None)):
+            kept = _turns(reports)
+            lengths = [round(driven + report.best, 3) for report in kept]
+            spread = [report.diversity and round(float(report.diversity), 3) for report in kept]
+            steps = [int(report.iteration) for report in kept]
+            curves.append(Curve(event.t, event.orders, steps, list(map(float, lengths)), spread))
+    # The first few with a choice to make: later ones start from states that differ more.
+    curves = [curve for curve in curves if curve.orders > 2][:MOST_CURVES]
+    orders, made = outcome.state.orders, trips(outcome.events).values()
+    paths = [[orders[stop].point for stop in trip] for vehicle in made for trip in vehicle]
+    return Trace(outcome.state.depot.point, paths, curves)
+
+
+def _turns(reports: list[Progress]) -> list[Progress]:
+    """The reports that improve, the last, and enough between them to draw diversity."""
+    kept = reports[:1]
+    for report in reports[1:]:
+        due = report.diversity is not None and report.iteration >= 1.2 * kept[-1].iteration
+        if due or report.best != kept[-1].best or report is reports[-1]:
+            kept.append(report)
+    return [report for report in kept if abs(report.best) < float("inf")]
