@@ -10,6 +10,7 @@ import typer
 from dispatcher.cli.bench import bench
 from dispatcher.cli.config import config_path, read_defaults
 from dispatcher.cli.days import live, replay, resume
+from dispatcher.cli.export import export
 from dispatcher.cli.fetch import fetch
 from dispatcher.cli.generate import generate
 from dispatcher.cli.solvers import solvers
@@ -18,7 +19,7 @@ from instances.model import InputError
 app = typer.Typer(
     pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
 )
-for command in (replay, live, resume, generate, bench, fetch, solvers):
+for command in (replay, live, resume, export, generate, bench, fetch, solvers):
     app.command()(command)
 
 

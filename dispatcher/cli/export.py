@@ -1,0 +1,35 @@
+"""The `export` command."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def export(
+    log: Annotated[
+        Path, typer.Argument(metavar="LOG", help="An event log, or the journal of a running day.")
+    ],
+    out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE|FOLDER",
+            help="A .csv, .xlsx or .geojson file, or a folder for one file a vehicle."
+            " Default: standard output.",
+        ),
+    ] = None,
+    format: Annotated[
+        Literal["csv", "xlsx", "geojson"] | None,
+        typer.Option(help="Default: by the name of the file, else csv."),
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"],
+        typer.Option(help="comma writes CSV with 1,5 and semicolons between the cells."),
+    ] = "point",
+) -> None:
+    """Write a day's stop sheets as CSV or a workbook, or its routes as GeoJSON."""
+    from dispatcher.export.output import export_log
+
+    if warning := export_log(log, out, format, comma=decimal == "comma"):
+        print(f"dispatcher: {warning}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""A day's log as stop sheets and maps."""
