@@ -3,21 +3,28 @@
 import re
 from collections.abc import Iterator
 
+from feeds import unended
 from feeds.columns import no_header
 from feeds.cursor import Cursor
 from feeds.fields import Fields, named
 from feeds.objects import object_end, read_object
 from feeds.reading import Reading
 from feeds.records import Record
-from feeds.table import SEPARATORS, STRAY_QUOTE, Table, cells_of, quotes_are_closed, row_end
-from feeds.values import UNKNOWN
+from feeds.table import (
+    SEPARATORS,
+    STRAY_QUOTE,
+    Table,
+    cells_of,
+    declared_separator,
+    is_filler,
+    quotes_are_closed,
+    row_end,
+)
+from feeds.values import UNKNOWN, quoted
 from feeds.window import LINE_LIMIT, Window, decoded
 from instances.model import InputError
 
 MOST_TITLES = 100
-# Seconds of silence after which a CSV row without its line end is taken.
-QUIET = 3.0
-LONG_QUIET = 30.0  # if it looks unfinished
 
 # Zeros are left by a writer that goes on at its old offset after a truncation.
 _BLANK = rb"[\r\n\0\x1a]++|\xef\xbb\xbf"
@@ -28,8 +35,6 @@ _OBJECT_AMONG_ROWS = re.compile(rb'\{ *"')
 _JUNK_END = re.compile(rb"[{\],\r\n]")
 _NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
 _LINE_END = re.compile(rb"[\r\n]")
-_SEP = re.compile(r'"?sep=([^\w\s"]|\t)"?[\s,;]*', re.IGNORECASE | re.ASCII)
-_EMPTY_OR_COMMENT = re.compile(r'[\s,;|"]*|\s*#(?:\s.*|[^\d,;\t|]*+[\s,;|]*)')
 _NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
 _TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
 
@@ -96,13 +101,16 @@ class Parser:
             return False  # the start of a byte-order mark
         if self._in_array:
             return self._element()
+        if objects and window.data[window.at] == ord("{"):
+            return self._object()
         if self.table and not self._heading:
             if _OBJECT_AMONG_ROWS.match(window.data, window.at):
                 return self._object()
         elif opening := _JSON.match(window.data, window.at, window.stop):
             if opening[1] or opening[3]:
                 self.table = None
-                self._end_heading()
+                if self._heading:
+                    self._end_heading()
                 self._in_array = opening[1] is None
                 window.advance(opening.end(2) if self._in_array else opening.start(1))
                 return self._in_array or self._object()
@@ -115,7 +123,7 @@ class Parser:
         if self._in_array and closed:
             self._in_array = False
             self._emit("the JSON array is never closed; is the file cut short?", self.window.line)
-        if not self._titles or not (closed or quiet >= QUIET):
+        if not self._titles or not (closed or quiet >= unended.QUIET):
             return
         if self.table or (closed and more_files):
             self._end_heading()
@@ -206,16 +214,16 @@ class Parser:
         if end is not None and (self.table or self._heading) and 34 in window.data[window.at : end]:
             end = row_end(window.data, window.at, window.stop, separators)
         if end is None and window.waiting <= LINE_LIMIT:
-            if not window.closed and (quiet < QUIET or not self._waited_out(quiet, first_end)):
+            if not window.closed and not self._waited_out(quiet):
                 return False
             if first_end is None or quotes_are_closed(window.data[window.at :], separators):
                 end = len(window.data)
         stray = end is None or end == STRAY_QUOTE
         end = first_end if stray else end
         assert end is not None
-        line, unended = window.line, end == len(window.data)
+        line, ended = window.line, end < len(window.data)
         passed = window.advance(end + 1)
-        self._taken = passed if unended and self.table else b""
+        self._taken = passed if self.table and not ended else b""
         text = decoded(passed.rstrip(b"\r\n\x1a"))
         if stray and not self._heading:
             self._emit("a quote is opened and never closed", line, text)
@@ -223,21 +231,10 @@ class Parser:
             self._row(text, line)
         return True
 
-    def _waited_out(self, quiet: float, first_end: int | None) -> bool:
-        """Whether to stop waiting for the end of a row."""
-        window, table = self.window, self.table
-        if table is None:
-            return not self._heading and quiet >= LONG_QUIET
-        rest = window.data[window.at :]
-        if not quotes_are_closed(rest, table.separator):
-            # A stray quote must not hold back the rows behind it.
-            lines = rest.splitlines()[1:]
-            rows = any(line.count(table.separator.encode()) >= table.width - 1 for line in lines)
-            return quiet >= LONG_QUIET and (rows or first_end is None)
-        cells = cells_of(decoded(rest), table.separator)
-        # A writer that buffers stops at a multiple of its block size, in the middle of anything.
-        buffered = (window.offset + window.waiting) % 4096 == 0
-        return quiet >= LONG_QUIET or (len(cells) >= table.width and not buffered)
+    def _waited_out(self, quiet: float) -> bool:
+        if quiet < unended.QUIET or (self._heading and self.table is None):
+            return False
+        return quiet >= unended.patience(self.window, self.table)
 
     def _rest_of_taken(self, quiet: float) -> bool:
         window, table = self.window, self.table
@@ -245,38 +242,28 @@ class Parser:
         if end is None and window.waiting > LINE_LIMIT:
             self._taken = b""
             return self._too_long()
-        if not window.waiting or (end is None and not window.closed and quiet < QUIET):
+        if not window.waiting or (end is None and not window.closed and quiet < unended.QUIET):
             return False
         assert table is not None
-        line, before = window.line, decoded(self._taken)
+        line, taken = window.line, self._taken
         added = window.advance(len(window.data) if end is None else end + 1).rstrip(b"\r\n")
-        whole = decoded(self._taken + added)
-        self._taken = (self._taken + added)[-LINE_LIMIT:] if end is None else b""
-        old, new = (table.stated(cells_of(text, table.separator)) for text in (before, whole))
-        if len(cells_of(whole, table.separator)) == 2 * table.width - 1 and (
-            len(cells_of(decoded(added), table.separator)) == table.width
-        ):
-            self._row(decoded(added), line)  # a row appended to a file that had no last newline
-        elif old == new:
-            pass
-        elif len(old.keys() & {"x", "y", "lat", "lon"}) < 2 and "type" not in old:
-            self._row(whole, line)  # the first part was rejected
-        else:
-            reason = f"the line grew after a long pause, when {before[:100]!r} was already taken"
-            self._emit(reason, line, whole)
+        self._taken = (taken + added)[-LINE_LIMIT:] if end is None else b""
+        row = unended.row_still_to_read(table, taken, added)
+        if row is None:
+            reason = f"the line grew after a pause, when {quoted(decoded(taken))} was already taken"
+            self._emit(reason, line, decoded(taken + added))
+        elif row:
+            self._row(row, line)
         return True
 
     def _row(self, text: str, line: int) -> None:
         table = self.table
-        if table is None and not self._heading:
-            self._emit(self._json_fields(text), line, text)
-            return
         cells = cells_of(text, table.separator) if table else []
         fields = table.stated(cells) if table else {}
         if table and table.holds_data(fields):
             if self._heading:
                 self._end_heading()
-        elif self._is_header(text) or _EMPTY_OR_COMMENT.fullmatch(text):
+        elif ((table or self._heading) and self._is_header(text)) or is_filler(text, bool(table)):
             return
         elif self._heading:
             self._titles.append(self._record("", line, text))
@@ -285,13 +272,11 @@ class Parser:
             if len(self._titles) > MOST_TITLES:
                 self._end_heading()
             return
-        assert table is not None
-        self._emit(table.checked(cells, fields), line, text)
+        self._emit(table.checked(cells, fields) if table else self._json_fields(text), line, text)
 
     def _is_header(self, text: str) -> bool:
-        if (declared := _SEP.fullmatch(text)) and declared[1].isascii():
-            self._separators = declared[1]
-            return True
+        if declared := declared_separator(text):
+            self._separators = declared + SEPARATORS.replace(declared, "")
         table = Table.headed_by(text, self._separators, self._columns)
         if table:
             self.table, self._heading = table, False
@@ -313,6 +298,5 @@ class Parser:
                 if table
                 else self._json_fields(title.text)
             )
-            layout = table.layout if table else ""
-            self._ready.append(title._replace(content=content, flags="", layout=layout))
+            self._ready.append(title._replace(content=content))
         self._titles.clear()

@@ -5,9 +5,10 @@ import os
 from pathlib import Path
 
 from feeds.cursor import Cursor
-from feeds.parser import QUIET, Parser
+from feeds.parser import Parser
 from feeds.reading import Reading
 from feeds.records import Batcher, Batches
+from feeds.unended import QUIET
 
 CHUNK = 64 * 1024
 

@@ -113,13 +113,13 @@ def _span_or_stamp(value: object) -> Span | Stamp | None:
         if not value.replace(".", "", 1).isdecimal():
             return _read_short(value)
         value = float(value)
-    if isinstance(value, int | float) and LARGEST < value < 10 * LARGEST:
+    if isinstance(value, (int, float)) and LARGEST < value < 10 * LARGEST:
         return unix_stamp(value / 1000)  # too large for ticks, so milliseconds
     return None
 
 
 def _read_span(text: str) -> Span | None:
-    text = re.sub(r"^(?:\+|pt|in )", "", text)
+    text = text.removeprefix("+").removeprefix("pt").removeprefix("in ")
     minutes, position = 0.0, 0
     while part := _PART.match(text, position):
         if part[2] not in _UNITS:
@@ -151,9 +151,10 @@ def _read_stamp(text: str) -> Stamp | None:
     zoned = clock["sign"] or clock["utc"]
     offset = (-east if clock["sign"] == "-" else east) if zoned else None
     day = _read_date(clock["date"]) if clock["date"] else Stamp(None)
-    return day and day._replace(minutes=minutes, offset=offset)
+    return day and Stamp(minutes, day.year, day.month, day.day, offset, *day[5:])
 
 
+@lru_cache(maxsize=256)
 def _read_date(text: str) -> Stamp | None:
     if found := _YEAR_FIRST.fullmatch(text):
         return _dated(found[1], int(found[3]), int(found[4]))

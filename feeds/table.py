@@ -44,6 +44,9 @@ _PLACE = ("x", "y", "lat", "lon")
 _NUMBERS = (*_PLACE, "demand", "time", "service", "opens", "due")
 _DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum):?\s*", re.IGNORECASE)
+_SEP = re.compile(r'"?sep=([^\w\s"]|\t)"?[\s,;]*', re.IGNORECASE | re.ASCII)
+_EMPTY = re.compile(r'[\s,;|"]*')
+_COMMENT = re.compile(r"\s*+#(?:\s.*|[^\d,;\t|]*+[\s,;|]*)")
 _OPENING = re.compile(rb' *"')
 _QUOTED = re.compile(rb'(?:[^"]++|"")*+')
 _SPACES = re.compile(rb" *")
@@ -86,6 +89,19 @@ def cells_of(text: str, separator: str) -> list[str]:
         return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     except csv.Error:  # a quoted line break, under the wrong separator
         return [text]
+
+
+def declared_separator(text: str) -> str | None:
+    """The separator that a spreadsheet's `sep=` line names."""
+    found = _SEP.fullmatch(text)
+    return found[1] if found and found[1].isascii() else None
+
+
+def is_filler(text: str, in_table: bool) -> bool:
+    """Whether a row is empty or, in a table, a comment."""
+    return bool(
+        _EMPTY.fullmatch(text) or (in_table and (_COMMENT.fullmatch(text) or _SEP.fullmatch(text)))
+    )
 
 
 class Table:

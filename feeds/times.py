@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from typing import Literal
 
 from feeds.stamps import (
@@ -56,6 +57,17 @@ class Timebase:
         # Set for a recording: the tick from which its bare clock times run for 24 hours.
         self.day_starts: float | None = None
 
+    @property
+    def epoch(self) -> datetime | None:
+        """The moment of tick 0."""
+        return self._epoch
+
+    @epoch.setter
+    def epoch(self, epoch: datetime | None) -> None:
+        self._epoch = epoch
+        self._zone = _zone_of(epoch) if epoch else None
+        self._zero = epoch.timestamp() if epoch else 0.0
+
     def tick(self, text: str, after: float | None = None) -> float:
         """Read ticks, a duration or a clock time.
 
@@ -68,7 +80,7 @@ class Timebase:
         """Read a value as it is written, with the order of day and month settled."""
         written = read_written(value, name, marks)
         if isinstance(written, float) and self.epoch and (unix := unix_stamp(written)):
-            return unix if abs(written - self.epoch.timestamp()) < _YEAR_IN_SECONDS else written
+            return unix if abs(written - self._zero) < _YEAR_IN_SECONDS else written
         if not isinstance(written, Stamp):
             return written
         if written.doubtful and self.date_order is None:
@@ -88,8 +100,8 @@ class Timebase:
 
     def placed(self, written: Written) -> float:
         """The tick at which a message takes effect."""
-        if isinstance(written, Span):
-            return written.minutes
+        if not isinstance(written, Stamp):
+            return written.minutes if isinstance(written, Span) else written
         if self.day_starts is not None:
             return self._place(written, self.day_starts, behind=1e-6)
         return self._place(written, self.now(), behind=12 * _HOUR, ahead=18 * _HOUR)
@@ -126,31 +138,31 @@ class Timebase:
                 date_of(written, UNDATED), time(), recorded_zone(written.offset)
             )
         try:
-            return self._on_clock(written, self.epoch, near, behind, ahead)
+            return self._on_clock(written, near, behind, ahead)
+        except InputError:
+            raise
         except (OverflowError, OSError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
             raise InputError(f"tick {near:g} lies beyond the calendar; give ticks") from error
 
-    def _on_clock(
-        self, stamp: Stamp, epoch: datetime, near: float, behind: float, ahead: float
-    ) -> float:
-        zone = _zone_of(epoch) if stamp.offset is None else recorded_zone(stamp.offset)
-        zero = epoch.timestamp()
-        today = datetime.fromtimestamp(zero + near * 60, zone).date()
-
-        def tick_on(day: date) -> float:
-            wall = datetime.combine(day, time(), zone) + timedelta(minutes=stamp.minutes or 0)
-            first, second = ((wall.replace(fold=n).timestamp() - zero) / 60 for n in (0, 1))
-            # When clocks go back, an hour comes twice.
-            return second if second > first and second - near < near - first else first
-
-        tick = tick_on(date_of(stamp, today))
-        if stamp.day is None and tick < near - behind:
-            return tick_on(today + timedelta(days=1))
-        if stamp.day is None and tick > near + ahead:
-            return tick_on(today - timedelta(days=1))
+    def _on_clock(self, stamp: Stamp, near: float, behind: float, ahead: float) -> float:
+        zone = self._zone if stamp.offset is None else recorded_zone(stamp.offset)
+        today = datetime.fromtimestamp(self._zero + near * 60, zone).date()
+        day = date_of(stamp, today)
+        tick = self._tick_on(day, stamp, zone, near)
+        if stamp.day is None and not near - behind <= tick <= near + ahead:
+            return self._tick_on(day + timedelta(days=1 if tick < near else -1), stamp, zone, near)
         return tick
+
+    def _tick_on(self, day: date, stamp: Stamp, zone: tzinfo | None, near: float) -> float:
+        first, second = _ticks(day, stamp.minutes or 0.0, zone, self._zero)
+        return second if second > first and second - near < near - first else first
+
+
+@lru_cache(maxsize=4096)
+def _ticks(day: date, minutes: float, zone: tzinfo | None, zero: float) -> tuple[float, float]:
+    """A wall time's two ticks. They differ in the hour that comes twice when clocks go back."""
+    wall = datetime.combine(day, time(), zone) + timedelta(minutes=minutes)
+    return (wall.timestamp() - zero) / 60, (wall.replace(fold=1).timestamp() - zero) / 60
 
 
 def date_of(stamp: Stamp, near: date) -> date:
@@ -159,13 +171,18 @@ def date_of(stamp: Stamp, near: date) -> date:
         return near
     if stamp.year is not None:
         return date(stamp.year, stamp.month, stamp.day)
+    return _nearest(stamp.month, stamp.day, near)
+
+
+@lru_cache(maxsize=256)
+def _nearest(month: int, day: int, near: date) -> date:
     dates = []
     for year in (near.year, near.year + 1, near.year - 1):
         with suppress(ValueError):
-            dates.append(date(year, stamp.month, stamp.day))
+            dates.append(date(year, month, day))
     if not dates:
         raise InputError(f"there is no 29 February in {near.year}")
-    return min(dates, key=lambda day: abs(day - near))
+    return min(dates, key=lambda found: abs(found - near))
 
 
 def _bare_minutes(written: Written | None) -> float | None:

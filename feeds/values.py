@@ -50,18 +50,20 @@ def bounded(number: float, name: str) -> float:
 
 def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a number") -> float:
     """Read a finite number. `marks` is what is known of the decimal mark."""
+    if type(value) is float:
+        return bounded(value, name)
     if isinstance(value, str):
+        if marks in (UNKNOWN, SEEN_POINT) and _PLAIN.fullmatch(value):
+            return bounded(float(value), name)
         text = _with_point(value.strip().replace("−", "-"), name, marks)
         if _PLAIN.fullmatch(text):
             return bounded(float(text), name)
-    elif isinstance(value, int | float) and not isinstance(value, bool):
+    elif isinstance(value, (int, float)) and not isinstance(value, bool):
         return bounded(value, name)
     raise InputError(f"{name} {quoted(value)} is not {wanted}")
 
 
 def _with_point(text: str, name: str, marks: str) -> str:
-    if marks in (UNKNOWN, SEEN_POINT) and _PLAIN.fullmatch(text):
-        return text
     doubtful = _DOUBTFUL.fullmatch(text)
     if doubtful and name not in ("lat", "lon"):  # which never reach a thousand
         mark = doubtful[1]
@@ -99,7 +101,7 @@ def read_name(value: object, name: str) -> str:
     """Read an id or a vehicle's name. Text is kept as it is, so 007 is not 7."""
     if isinstance(value, float) and math.isfinite(value):
         value = int(value) if value.is_integer() else str(value)
-    if isinstance(value, bool) or not isinstance(value, str | int):
+    if isinstance(value, bool) or not isinstance(value, (str, int)):
         raise InputError(f"{name} {quoted(value)} is neither text nor a number")
     text = str(value).strip()
     if text.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(text)):

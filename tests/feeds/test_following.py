@@ -19,8 +19,8 @@ def path(tmp_path):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr("feeds.parser.QUIET", 0.03)
-    monkeypatch.setattr("feeds.parser.LONG_QUIET", 0.3)
+    monkeypatch.setattr("feeds.unended.QUIET", 0.03)
+    monkeypatch.setattr("feeds.unended.LONG_QUIET", 0.3)
 
 
 def rows(*names):
