@@ -20,9 +20,12 @@ IDLE_SECONDS = 60  # after which a worker ends the processes of a call that was 
 
 _pools: dict[str, Pool] = {}  # on a worker, by call of `dispatcher bench`
 _timers: dict[str, asyncio.TimerHandle] = {}
+_ended: set[str] = set()
 
 
 async def _play(call: str, task: bytes) -> bytes:
+    if call in _ended:  # the task was on its way when the call was stopped
+        return b""
     pool = _pools.setdefault(call, Pool())
     try:
         return pickle.dumps(await pool.run(pickle.loads(task)))
@@ -36,6 +39,11 @@ async def _play(call: str, task: bytes) -> bytes:
 def _expire(call: str) -> None:
     if call in _pools and not _pools[call].busy:
         asyncio.ensure_future(_close(call))  # noqa: RUF006 (it kills before it first waits)
+
+
+async def _end(call: str) -> None:
+    _ended.add(call)
+    await _close(call)
 
 
 async def _close(call: str) -> None:
@@ -89,7 +97,7 @@ async def cluster(address: str, say: Callable[[str], None]) -> AsyncIterator[Run
             async with asyncio.timeout(CONNECT_SECONDS):
                 if runner and client.status == "running":
                     await client.cancel(list(runner.futures))
-                    await client.run(_close, runner.call, on_error="ignore")
+                    await client.run(_end, runner.call, on_error="ignore")
         with suppress(Exception):
             await client.close(timeout=2)
 

@@ -142,8 +142,8 @@ def _listed(table: dict[str, Any], keys: Iterable[str]) -> None:
 
 
 def _explained(message: str) -> str:
-    cause, _, place = message.removesuffix("`").partition(" - at `$.")
-    place = re.sub(r"\[(\d+)\]", lambda index: f", item {int(index[1]) + 1}", place)
+    cause, _, place = message.partition(" - at `$.")
+    place = re.sub(r"\[(\d+)\]", lambda index: f", item {int(index[1]) + 1}", place.rstrip("`"))
     if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         kind = {"": _File, "solvers": _Entry, "instances": Generated}[place.partition(",")[0]]
         known = kind.__struct_encode_fields__

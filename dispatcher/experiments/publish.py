@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 
-from dispatcher.experiments import report
+from dispatcher.experiments import render, report
 from dispatcher.experiments.grid import DISTRIBUTION, Run
 from dispatcher.experiments.plan import Experiment
 from dispatcher.experiments.reference import Reference
@@ -27,8 +27,8 @@ def publish(
 
         images = draw(found, runs, results, references)
     path = results.folder / "report.md"
-    path.write_text(report.markdown(experiment.name, tables, notes, images), encoding="utf-8")
-    report.show(tables, notes)
+    path.write_text(render.markdown(experiment.name, tables, notes, images), encoding="utf-8")
+    render.show(tables, notes)
     say(f"Wrote {results.path} and {path}.")
     if not find_spec("matplotlib"):
         say(f"For figures: pip install '{DISTRIBUTION}[plots]'")

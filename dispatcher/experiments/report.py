@@ -1,22 +1,13 @@
-"""The tables of an experiment, for the terminal and as Markdown."""
+"""What the report on an experiment says: its tables and notes."""
 
-import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
-
-import rich.box
-import rich.table
-from rich.console import Console
-from rich.text import Text
 
 from dispatcher.experiments.reference import Reference
 from dispatcher.experiments.results import Row
 from dispatcher.experiments.tally import SETTINGS, Tally, varying
 from dispatcher.wording import count, plain
-
-MOST_SHOWN = 60  # rows of a table by instance; a longer one is in the Markdown alone
 
 
 class Table(NamedTuple):
@@ -61,46 +52,6 @@ def notes(
         if tallies and not any(_matches(reference, tally) for tally in tallies):
             columns = ", ".join(["instance", *reference.settings])
             yield f"No figure in {reference.name} matches a run by {columns}."
-
-
-def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 1000
-    for table in made:
-        if table.detail and len(table.rows) > MOST_SHOWN:
-            continue
-        grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
-        for index, name in enumerate(table.names + table.figures):
-            figure = index >= len(table.names)
-            # A narrow terminal breaks the headings and leaves the cells whole.
-            least = max(map(len, [*name.split(), *(row[index] for row in table.rows)]))
-            width = min(least, 24) if console.is_terminal else None
-            side = "right" if figure else "left"
-            grid.add_column(Text(plain(name)), justify=side, overflow="fold", width=width)  # type: ignore[arg-type]
-        for row in table.rows:
-            grid.add_row(*map(Text, row))
-        console.print(plain(table.title), style="bold")
-        console.print(grid)
-        console.print(plain(table.caption), "", sep="\n", style="dim")
-    for remark in remarks:
-        console.print(plain(remark), soft_wrap=True)
-
-
-def markdown(name: str, made: Sequence[Table], remarks: Sequence[str], images: list[Path]) -> str:
-    parts = [f"# {_escaped(name)}", *map(_escaped, remarks)]
-    for table in made:
-        rule = ["---"] * len(table.names) + ["--:"] * len(table.figures)
-        header, *rows = ([*map(_escaped, r)] for r in (table.names + table.figures, *table.rows))
-        lines = "\n".join(f"| {' | '.join(cells)} |" for cells in (header, rule, *rows))
-        parts += [f"## {_escaped(table.title)}", _escaped(table.caption), lines]
-    if images:
-        parts += ["## Figures", *(f"![{image.stem}]({image.name})" for image in images)]
-    return "\n\n".join(parts) + "\n"
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", lambda mark: "\\" + mark[0], plain(text))
 
 
 def _instances(tallies: Sequence[Tally]) -> list[str]:
@@ -240,5 +191,4 @@ def _by_instance(
     ]
     figures = _FIGURES + [name for _, name in published]
     caption = "Means over seeds, ± their standard deviation."
-    # A terminal has no room for many published columns.
     return Table("By instance", caption, ["instance", *names], figures, rows, detail=True)

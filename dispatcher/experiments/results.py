@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct, structs
@@ -148,7 +148,7 @@ def _names(run: Run) -> dict[str, str]:
 def _row_of(run: Run, played: Played) -> Row:
     options = run.setup.options
     stated = ("policy", "unavailable", "depart", "promise", "stability")
-    fields = {name: getattr(options, name) for name in stated} | _names(run)
+    fields: dict[str, Any] = {name: getattr(options, name) for name in stated} | _names(run)
     fields |= {"method": options.solver, "rules": options.rules or "", "fleet": options.vehicles}
     for name, value in played.figures.items():
         if name in COLUMNS and name not in stated:  # the summary has an `unavailable` of its own
