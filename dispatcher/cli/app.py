@@ -13,6 +13,7 @@ from dispatcher.cli.days import live, replay, resume
 from dispatcher.cli.export import export
 from dispatcher.cli.fetch import fetch
 from dispatcher.cli.generate import generate
+from dispatcher.cli.review import review
 from dispatcher.cli.solve import solve
 from dispatcher.cli.solvers import solvers
 from instances.model import InputError
@@ -20,7 +21,7 @@ from instances.model import InputError
 app = typer.Typer(
     pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
 )
-for command in (replay, live, resume, export, solve, generate, bench, fetch, solvers):
+for command in (replay, live, resume, review, export, solve, generate, bench, fetch, solvers):
     app.command()(command)
 
 

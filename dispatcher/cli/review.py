@@ -1,0 +1,44 @@
+"""The command that scrubs through a recorded day."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dispatcher.cli import flags as f
+
+
+def review(
+    log: Annotated[Path, typer.Argument(help="An event log, or a live day's journal.")],
+    headless: f.Headless = False,
+    json: f.Json = False,
+    theme: f.Theme = "dark",
+    ascii: f.Ascii = False,
+) -> None:
+    """Scrub through a recorded day. Without a terminal, print its summary."""
+    import asyncio
+
+    from dispatcher.cli.running import _on_signals as on_signals
+    from dispatcher.cli.terminal import has_terminal, on_terminal
+    from dispatcher.log import read_log
+
+    day = read_log(log)
+
+    async def show() -> None:
+        leave = asyncio.Event()
+        on_signals(leave.set)
+        from dispatcher.console import launch
+
+        await launch.review(day, leave, theme=theme, ascii=ascii)
+
+    if not headless and has_terminal():
+        with on_terminal():
+            asyncio.run(show())
+    import msgspec
+
+    from dispatcher.core.summary import summarise
+    from dispatcher.wording import summary_rows
+
+    summary = summarise(day.state)
+    rows = (f"{name:<10} {value}" for name, value in summary_rows(summary, day.state.start))
+    print(msgspec.json.encode(summary).decode() if json else "\n".join(rows))

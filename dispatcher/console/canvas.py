@@ -1,0 +1,108 @@
+"""A grid of cells, each two braille dots wide and four high, so that a dot is about square."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatcher.console.lines import Line
+from solvers.problem import Floats
+
+BRAILLE = 0x2800
+Ints = NDArray[np.int64]
+
+_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
+_MOST_DOTS = 150_000  # in one call; more lines than that fill any screen, so they are thinned
+
+
+class Canvas:
+    """Positions are in dots from the top left. What is drawn later gives a cell its ink."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._dots = np.zeros((height, width), np.uint32)
+        self._glyphs = np.zeros((height, width), np.uint32)
+        self._inks = np.zeros((height, width), np.int64)
+        self._numbers = {"text": 0}
+
+    def copy(self) -> "Canvas":
+        twin = copy.copy(self)
+        twin._dots, twin._glyphs = self._dots.copy(), self._glyphs.copy()
+        twin._inks = self._inks.copy()
+        return twin
+
+    def ink(self, ink: str) -> int:
+        return self._numbers.setdefault(ink, len(self._numbers))
+
+    def inside(self, points: Floats) -> NDArray[np.bool_]:
+        x, y = points.T
+        inside: NDArray[np.bool_] = (x >= 0) & (x < 2 * self.width) & (y >= 0)
+        return inside & (y < 4 * self.height)
+
+    def dots(self, points: Floats, inks: Ints | int) -> None:
+        x, y, inks = self._visible(points, inks)
+        np.bitwise_or.at(self._dots, (y >> 2, x >> 1), _BITS[y & 3, x & 1])
+        self._inks[y >> 2, x >> 1] = inks
+
+    def marks(self, points: Floats, glyph: str, inks: Ints | int) -> None:
+        x, y, inks = self._visible(points, inks)
+        self._glyphs[y >> 2, x >> 1] = ord(glyph)
+        self._inks[y >> 2, x >> 1] = inks
+
+    def strokes(self, starts: Floats, ends: Floats, inks: Ints | int, every: int = 1) -> None:
+        """Straight lines, with a dot at `every` step."""
+        spans = ends - starts
+        # Only the part on the canvas is walked, however far the map is zoomed in.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            near, far = -starts / spans, ((2 * self.width, 4 * self.height) - starts) / spans
+        enters = np.fmax(0, np.fmax.reduce(np.minimum(near, far), axis=1))
+        leaves = np.fmin(1, np.fmin.reduce(np.maximum(near, far), axis=1))
+        seen = enters <= leaves
+        starts = starts[seen] + spans[seen] * enters[seen, None]
+        spans = spans[seen] * (leaves - enters)[seen, None]
+        lengths = np.abs(spans).max(axis=1, initial=0)
+        steps = np.ceil(lengths / max(every, lengths.sum() / _MOST_DOTS)).astype(np.int64) + 1
+        line = np.repeat(np.arange(len(steps)), steps)
+        step = np.arange(len(line)) - np.repeat(np.cumsum(steps) - steps, steps)
+        strides = spans / np.maximum(1, steps - 1)[:, None]
+        points = starts.take(line, axis=0) + strides.take(line, axis=0) * step[:, None]
+        self.dots(points, np.broadcast_to(inks, seen.shape)[seen][line])
+
+    def write(self, column: int, row: int, text: str, ink: str) -> None:
+        """Text whose characters are each one cell wide. This position is in cells."""
+        if 0 <= row < self.height:
+            number = self.ink(ink)
+            for at, character in enumerate(text, column):
+                if 0 <= at < self.width:
+                    self._glyphs[row, at], self._inks[row, at] = ord(character), number
+
+    def lines(self) -> list[Line]:
+        width, names = self.width, list(self._numbers)
+        if not self._dots.size:
+            return []
+        drawn = np.where(self._dots, self._dots + BRAILLE, ord(" "))
+        text = (
+            np.where(self._glyphs, self._glyphs, drawn).astype("<u4").tobytes().decode("utf-32le")
+        )
+        # A blank takes the ink before it unless that has a background, so spans are fewer.
+        inks = self._inks.ravel()
+        before = inks[np.maximum.accumulate(np.where(inks, np.arange(inks.size), 0))]
+        inks = np.where(np.array([" on " in ink for ink in names])[before], inks, before)
+        breaks = np.diff(inks, prepend=-1) != 0
+        breaks[::width] = True
+        starts = np.flatnonzero(breaks).tolist()
+        lines: list[Line] = [[] for _ in range(self.height)]
+        ends = [*starts[1:], len(text)]
+        for start, end, ink in zip(starts, ends, inks[breaks].tolist(), strict=True):
+            lines[start // width].append((text[start:end], names[ink]))
+        return lines
+
+    def _visible(self, points: Floats, inks: Ints | int) -> tuple[Ints, Ints, Ints]:
+        inside = self.inside(points)
+        x, y = points[:, 0][inside].astype(np.int64), points[:, 1][inside].astype(np.int64)
+        return x, y, np.broadcast_to(inks, inside.shape)[inside]
+
+
+def as_points(points: Sequence[tuple[float, float]]) -> Floats:
+    return np.array(points, dtype=float).reshape(-1, 2)

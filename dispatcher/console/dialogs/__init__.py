@@ -1,0 +1,1 @@
+"""Forms, pickers and questions, shown over the desk."""

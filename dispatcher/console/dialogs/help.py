@@ -1,0 +1,70 @@
+"""Every key, and what the signs on the map mean."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Static
+
+from dispatcher.console import phrases
+from dispatcher.console.commands import GROUPS
+from dispatcher.console.dialogs.base import Dialog, text_of
+from dispatcher.console.lines import Line, fit
+from dispatcher.console.palette import Palette
+
+COLUMN = 37
+KEYS = 10
+
+_MAP = (
+    (phrases.DEPOT, "The depot"),
+    (f"{phrases.QUEUED} {phrases.PLANNED} {phrases.SERVED}", "Queued, planned, served"),
+    (phrases.RISK, "At risk, or late"),
+    ("► ■ ‖ ×", "Drives, stands, holds, out"),
+)
+_MOUSE = (
+    ("click", "Select; sort by a heading"),
+    ("drag", "Pan; move the time slider"),
+    ("wheel", "Scroll; zoom the map"),
+)
+
+
+class _Pages(VerticalScroll):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "scroll_down"), Binding("k", "scroll_up")]
+
+
+class Help(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("question_mark", "answer(None)", priority=True),
+        Binding("q", "app.quit", priority=True),
+    ]
+    DEFAULT_CLASSES = "wide"
+    keys = "esc close"
+
+    def __init__(self, palette: Palette) -> None:
+        super().__init__("Keys")
+        self._palette = palette
+
+    def content(self) -> Iterable[Widget]:
+        groups = {title: [(c.label, c.title) for c in group] for title, group in GROUPS.items()}
+        groups |= {"Mouse": list(_MOUSE), "On the map": list(_MAP)}
+        columns: list[list[Line]] = [
+            [] for _ in range(max(1, min(4, (self.app.size.width - 6) // COLUMN)))
+        ]
+        for title, entries in groups.items():
+            column = min(columns, key=len)
+            column += [[]] * bool(column) + [[(title, "text bold")]]
+            column += [
+                [(f"{keys:<{KEYS}}", "accent bold"), (words, "text")] for keys, words in entries
+            ]
+        rows = [
+            [
+                span
+                for column in columns
+                for span in fit(column[row] if row < len(column) else [], COLUMN)
+            ]
+            for row in range(max(map(len, columns)))
+        ]
+        yield _Pages(Static(Text("\n").join(text_of(row, self._palette) for row in rows)))

@@ -1,0 +1,94 @@
+"""The vehicles that an order could move to, each with its price."""
+
+import asyncio
+import time
+from collections.abc import Iterable
+
+from textual.widget import Widget
+from textual.widgets import Label, OptionList
+from textual.widgets.option_list import Option
+
+from dispatcher.console.dialogs.base import Choices, Dialog, text_of
+from dispatcher.console.lines import Line, fit, name
+from dispatcher.console.palette import Palette
+from dispatcher.console.view import View
+from dispatcher.core.moves import Quote, quote_move
+from dispatcher.core.state import OrderState
+from dispatcher.runtime.session import SLICE
+from dispatcher.wording import plain
+from feeds.messages import Message, Move
+from instances.model import InputError
+
+PRICE_EVERY = 2.0  # real seconds, while the day moves on
+MOST_LISTED = 100
+
+
+class MovePicker(Dialog[Message]):
+    keys = "enter move and pin, esc close"
+
+    def __init__(self, view: View, palette: Palette, order: OrderState) -> None:
+        super().__init__(f"Move order {name(order.id)} to")
+        self._view, self._palette, self._order = view, palette, order
+        self._choices = Choices(compact=True)
+        self._priced_at = -1
+
+    def content(self) -> Iterable[Widget]:
+        yield Label(f"{'vehicle':<22}{'distance':>11}{'served':>10}", classes="heading")
+        yield self._choices
+
+    async def on_mount(self) -> None:
+        await self._price()
+        self.set_interval(PRICE_EVERY, self._price)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.action_answer(Move(id=self._order.id, vehicle=event.option.id))
+
+    async def _price(self) -> None:
+        session = self._view.session
+        assert session
+        if self._priced_at == len(session.history):
+            return
+        state, self._priced_at = session.state, len(session.history)
+        # Vehicles that stand at the depot are alike, but in a named fleet their drivers are not.
+        idle = list(state.vehicles) if state.finite else [next(state.idle())]
+        quotes: dict[str, Quote] = {}
+        refusals: dict[str, str] = {}
+        pause = time.perf_counter() + SLICE
+        for vehicle in dict.fromkeys([*state.working, *idle]):
+            try:
+                quotes[vehicle] = quote_move(
+                    state, session.metric, session.now, self._order, vehicle
+                )
+            except InputError as error:
+                refusals[vehicle] = str(error).removeprefix(f"vehicle {vehicle!r} ")
+            if time.perf_counter() > pause:
+                await asyncio.sleep(0)
+                pause = time.perf_counter() + SLICE
+        best = sorted(quotes, key=lambda vehicle: (quotes[vehicle].late, quotes[vehicle].distance))
+        options = [self._option(vehicle, self._terms(quotes[vehicle])) for vehicle in best]
+        for vehicle, cause in refusals.items():
+            options.append(self._option(vehicle, [(plain(cause), "dim")], disabled=True))
+        chosen = self._choices.highlighted_option
+        self._choices.set_options(options[:MOST_LISTED])
+        listed = best[:MOST_LISTED]
+        if listed:
+            self._choices.highlighted = (
+                listed.index(chosen.id) if chosen and chosen.id in listed else 0
+            )
+
+    def _terms(self, quote: Quote) -> Line:
+        view, more = self._view, round(quote.distance, 1)
+        distance = ("-" if more < 0 else "+") + view.units.distance(abs(more))
+        late = f"  {abs(quote.late)} {'more' if quote.late > 0 else 'fewer'} late"
+        return [
+            (f"{distance:>11}", "good" if more < 0 else "text"),
+            (f"{view.time(quote.starts):>10}", "text"),
+            (late if quote.late else "", "bad bold" if quote.late > 0 else "good"),
+        ]
+
+    def _option(self, vehicle: str, terms: Line, disabled: bool = False) -> Option:
+        view = self._view
+        remark = "" if vehicle in view.state.working else " at the depot"
+        remark = " has it now" if vehicle == self._order.vehicle else remark
+        who = fit([(name(vehicle, 20), f"{view.ink(vehicle)} bold"), (remark, "dim")], 22)
+        return Option(text_of(who + terms, self._palette), id=vehicle, disabled=disabled)

@@ -1,0 +1,114 @@
+"""A border around one pane, with tabs for the others that share its place."""
+
+from typing import TYPE_CHECKING
+
+from textual import events
+
+from dispatcher.console.lines import Line, clip, fit, width_of
+from dispatcher.console.panes.base import Pane
+from dispatcher.console.surface import Surface
+from dispatcher.wording import plain
+
+if TYPE_CHECKING:
+    from dispatcher.console.desk import Desk
+
+
+class Frame(Surface):
+    def __init__(self, desk: "Desk") -> None:
+        super().__init__(desk.palette)
+        self._desk = desk
+        self.tabs: list[Pane] = []
+        self._titles: list[tuple[int, Pane]] = []  # where each tab ends
+        self._pressed = self._dragged = False
+
+    @property
+    def pane(self) -> Pane:
+        return min(self.tabs, key=self._desk.recent.index)
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        pane = self.pane
+        focused = pane is self._desk.pane
+        edge = "accent" if focused else "faint"
+        inner, rows = max(1, width - 2 - 2 * pane.margin), max(1, height - 2)
+        body = pane.draw(inner, rows)[:rows]
+        body += [[] for _ in range(rows - len(body))]
+        first, shown, total = pane.extent
+        thumb = range(0)
+        if total > shown:
+            size = max(1, rows * shown // total)
+            top = round((rows - size) * max(0, first) / (total - shown))
+            thumb = range(top, top + size)
+        pad = " " * pane.margin
+        sides = [(f"{pad}│", edge), (f"{pad}┃", "accent" if focused else "dim")]
+        lines = [
+            [(f"│{pad}", edge), *fit(line, inner), sides[y in thumb]] for y, line in enumerate(body)
+        ]
+        return [self._top(width, edge, focused), *lines, self._bottom(width, edge, focused)]
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._pressed, self._dragged = True, False
+        self.capture_mouse()
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self._pressed and self.tabs and (event.delta_x or event.delta_y):
+            self._dragged = True
+            self.pane.drag(event.delta_x, event.delta_y)
+            self._desk.touch()
+
+    def on_mouse_up(self, event: events.MouseUp) -> None:
+        self.release_mouse()
+        clicked, self._pressed = self._pressed and not self._dragged, False
+        if not (clicked and self.tabs):
+            return
+        pane = self.pane
+        self._desk.view.update()
+        if event.y == 0:
+            pane = next((tab for end, tab in self._titles if event.x < end), pane)
+        elif event.y < self.area.height - 1:
+            pane.click(event.x - 1 - pane.margin, event.y - 1)
+        self._desk.go_to(pane)
+        self._desk.redraw()
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self._wheel(event, 1)
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self._wheel(event, -1)
+
+    def _wheel(self, event: events.MouseEvent, down: int) -> None:
+        event.stop()
+        if self.tabs:
+            self.pane.wheel(event.x - 1 - self.pane.margin, event.y - 1, down)
+            self._desk.touch()
+
+    def _top(self, width: int, edge: str, focused: bool) -> Line:
+        for letters in (None, 4, 0):  # the other tabs' titles shrink until all fit
+            line: Line = [("╭", edge)]
+            self._titles = []
+            for tab in self.tabs:
+                number = f" {self._desk.panes.index(tab) + 1}"
+                if tab is not self.pane:
+                    line += [
+                        (number, "dim"),
+                        (f" {tab.title[:letters]} ".replace("  ", " "), "dim"),
+                    ]
+                elif focused:
+                    line.append((f"{number} {tab.title} ", "page bold on accent"))
+                else:
+                    line += [(number, "dim"), (f" {tab.title} ", "text bold")]
+                self._titles.append((width_of(line), tab))
+            if width_of(line) < width:
+                break
+        return [*fit([*line, ("─" * (width - 1 - width_of(line)), edge)], width - 1), ("╮", edge)]
+
+    def _bottom(self, width: int, edge: str, focused: bool) -> Line:
+        pane, line = self.pane, [("╰", edge)]
+        typing = focused and self._desk.typing
+        if pane.filter or typing:
+            text = clip(plain(pane.filter)[::-1], width // 2)[::-1]
+            line.append((f" /{text}{'▏' * typing} ", "page bold on warn"))
+        room = width - 1 - width_of(line)
+        note = pane.note(room - 2)
+        note = [(" ", "dim"), *note, (" ", "dim")] if note and width_of(note) <= room - 2 else []
+        line += [("─" * (room - width_of(note)), edge), *note]
+        return [*fit(line, width - 1), ("╯", edge)]

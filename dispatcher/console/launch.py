@@ -1,0 +1,72 @@
+"""Open the console on the terminal, and close it again."""
+
+import asyncio
+import contextlib
+import gc
+import os
+import sys
+from collections.abc import Callable
+
+from dispatcher.console.app import Console
+from dispatcher.console.host import Host
+from dispatcher.console.view import View
+from dispatcher.log import Log
+from dispatcher.runtime.replay import Replay
+from dispatcher.runtime.session import Session
+
+LOOK_FOR_HANG_UP = 0.25  # real seconds
+
+
+async def watch(
+    session: Session,
+    leave: asyncio.Event,
+    *,
+    theme: str,
+    ascii: bool,
+    reopen: Callable[[str], Replay] | None,
+) -> Session:
+    """Run the day in the console until the user leaves. Gives the session that was shown last."""
+    host = Host(session, reopen)
+    console = Console(View(session), host, theme=theme, ascii=ascii or not _has_unicode())
+    host.start()
+    try:
+        await _show(console, [leave, host.failed])
+    finally:
+        await host.stop()
+    if host.failure:
+        raise host.failure
+    return host.session
+
+
+async def review(log: Log, leave: asyncio.Event, *, theme: str, ascii: bool) -> None:
+    await _show(Console(View(log), None, theme=theme, ascii=ascii or not _has_unicode()), [leave])
+
+
+async def _show(console: Console, endings: list[asyncio.Event]) -> None:
+    async def close_when_told() -> None:
+        waits = [asyncio.create_task(ending.wait()) for ending in endings]
+        try:
+            # No signal tells of a hang-up under nohup, or on a terminal that is not our own.
+            while os.isatty(0) and not any(ending.is_set() for ending in endings):
+                await asyncio.wait(waits, timeout=LOOK_FOR_HANG_UP, return_when="FIRST_COMPLETED")
+            await console.opened.wait()
+            await console.action_quit()
+        finally:
+            for wait in waits:
+                wait.cancel()
+
+    gc.freeze()  # else every full collection walks all that was imported, which costs a frame
+    closer = asyncio.create_task(close_when_told())
+    try:
+        await console.run_async()
+    finally:
+        closer.cancel()
+        with contextlib.suppress(asyncio.CancelledError):
+            await closer
+        await console.desk.what_if.close()
+    if console.return_code:
+        raise OSError("the console has failed, and the day is stopped")
+
+
+def _has_unicode() -> bool:
+    return (getattr(sys.__stderr__, "encoding", None) or "").lower().startswith("utf")

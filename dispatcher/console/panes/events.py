@@ -1,0 +1,125 @@
+"""What has happened, newest last. Scrolling back stops it following, and counts what is new."""
+
+from bisect import bisect_left
+
+from dispatcher.console.lines import Line, fit, message, on, wrap
+from dispatcher.console.panes.base import Pane
+from dispatcher.console.panes.telling import is_alarm, tell
+from dispatcher.console.view import Selection, View
+
+MOST_LINES = 4  # for one event, unless the cursor is on it
+ALARM_STAYS = 40  # events for which the latest alarm is kept in sight
+SEARCHED_A_FRAME = 1500
+
+
+class Events(Pane):
+    title = "Events"
+    hints = (("/", "filter"), ("end", "follow"))
+    filters = True
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._terms: object = None
+        self._start_over()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        listed, count = self._listed()
+        if not count:
+            return message("Nothing matches.", width, height)
+        if self._cursor is None:
+            self._bottom = count - 1
+        else:
+            self._cursor = min(self._cursor, count - 1)
+            self._bottom = min(count - 1, max(self._bottom, self._cursor))
+        rows = self._rows(listed, width, height)
+        while self._cursor is not None and self._bottom > self._cursor:
+            if len(rows) <= height or rows[-height - 1][0] < self._cursor:
+                break
+            self._bottom = min(self._bottom - 1, self._cursor + height)
+            rows = self._rows(listed, width, height)
+        rows = rows[-height:]
+        if self._cursor is None and height > 4:
+            for at in range(rows[0][0], max(-1, count - ALARM_STAYS), -1):
+                if is_alarm(self.view.chronicle.history[listed[at]]):
+                    alarm = [(at, line) for line in self._lines(listed, at, width)[:2]]
+                    rows[: len(alarm)] = alarm
+                    break
+        self._drawn = [at for at, _ in rows]
+        self.page = max(1, len(set(self._drawn)) - 1)
+        self.extent = self._bottom - self.page, self.page + 1, count
+        return [line for _, line in rows]
+
+    def note(self, width: int) -> Line:
+        if self._cursor is None:
+            return []
+        newer = self._listed()[1] - 1 - self._bottom
+        return [(f"↓ {newer:,} newer" if newer else "held", "warn")]
+
+    def advance(self, rows: int) -> None:
+        count = self._listed()[1]
+        at = (count if self._cursor is None else self._cursor) + rows
+        self._cursor = max(0, at) if count and at < count else None
+
+    def click(self, x: int, y: int) -> None:
+        if 0 <= y < len(self._drawn):
+            self._cursor = self._drawn[y]
+            self.select()
+
+    def select(self) -> None:
+        """Select the order or the vehicle that the event under the cursor is about."""
+        listed, count = self._listed()
+        if self._cursor is not None and self._cursor < count:
+            event = self.view.chronicle.history[listed[self._cursor]]
+            if order := getattr(event, "order", None):
+                self.view.selected = Selection("order", order)
+            elif vehicle := getattr(event, "vehicle", None):
+                self.view.selected = Selection("vehicle", vehicle)
+
+    def _start_over(self) -> None:
+        self._cursor: int | None = None
+        self._bottom = self._searched = 0
+        self._found: list[int] = []
+        self._drawn: list[int] = []
+        self._wrapped: dict[tuple[int, int, bool], list[Line]] = {}
+
+    def _listed(self) -> tuple[list[int], int]:
+        """Indexes into the history, and how many of them lie before the moment on screen."""
+        view, chronicle = self.view, self.view.chronicle
+        if self._terms != (chronicle, self.filter):
+            self._terms = chronicle, self.filter
+            self._start_over()
+        listed = chronicle.told
+        if self.filter:
+            for index in listed[self._searched : self._searched + SEARCHED_A_FRAME]:
+                event = chronicle.history[index]
+                words = "".join(text for text, _ in tell(view, event))
+                if self.matches(f"{event.__struct_config__.tag} {words}"):
+                    self._found.append(index)
+                self._searched += 1
+            view.stale |= self._searched < len(listed)
+            listed = self._found
+        return listed, bisect_left(listed, view.count)
+
+    def _rows(self, listed: list[int], width: int, height: int) -> list[tuple[int, Line]]:
+        rows: list[tuple[int, Line]] = []
+        for at in range(self._bottom, -1, -1):
+            rows[:0] = [(at, line) for line in self._lines(listed, at, width)[:height]]
+            if len(rows) > height:
+                break
+        return rows
+
+    def _lines(self, listed: list[int], at: int, width: int) -> list[Line]:
+        key = listed[at], width, at == self._cursor
+        if key not in self._wrapped:
+            if len(self._wrapped) > 500:
+                self._wrapped.clear()
+            event = self.view.chronicle.history[listed[at]]
+            stamp = f"{self.view.units.time(event.t):>5} "
+            parts = wrap(tell(self.view, event), width - len(stamp))
+            lines = [
+                fit([(" " * len(stamp) if row else stamp, "dim"), *part], width)
+                for row, part in enumerate(parts if at == self._cursor else parts[:MOST_LINES])
+            ]
+            back = "cursor" if at == self._cursor else "alarm" if is_alarm(event) else None
+            self._wrapped[key] = [on(line, back) for line in lines] if back else lines
+        return self._wrapped[key]

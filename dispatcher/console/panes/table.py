@@ -1,0 +1,143 @@
+"""A table that sorts, filters and draws only the rows in sight."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from dispatcher.console.lines import Line, fit, joined, message, most_needed, on
+from dispatcher.console.panes.base import Move, Pane
+from dispatcher.console.view import Kept, Selection, View
+
+Row = TypeVar("Row")
+
+
+@dataclass
+class Column(Generic[Row]):
+    title: str
+    width: int
+    cell: Callable[[Row], Line]
+    key: Callable[[Row], Any] | None = None  # to sort by
+    rank: int = 0  # the highest is the first to go from a narrow pane
+    right: bool = False
+
+
+@lru_cache(maxsize=1 << 16)
+def naturally(text: str) -> str:
+    """A key that puts v2 before v10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text[:200].casefold())
+
+
+class Table(Pane, Generic[Row]):
+    """The cursor is the view's selection, so it stays with its row however the rows move."""
+
+    kind: ClassVar[Literal["vehicle", "order"]]
+    nothing: ClassVar[str]
+    hints = (("/", "filter"), ("←→", "sort"))
+    filters = True
+
+    def __init__(self, view: View, sorted_by: str) -> None:
+        super().__init__(view)
+        self._sorted_by, self._descending = sorted_by, False
+        self._kept: Kept[tuple[list[str], dict[str, int]]] = Kept(view)
+        self._top = self._first_line = 0
+        self._followed: str | None = None
+        self._shown: list[Column[Row]] = []
+        self._drawn: list[str] = []
+
+    def rows(self) -> Mapping[str, Row]:
+        raise NotImplementedError
+
+    def columns(self, width: int) -> list[Column[Row]]:
+        raise NotImplementedError
+
+    def words(self, row: Row) -> str:
+        """What the filter looks through."""
+        raise NotImplementedError
+
+    def preface(self, width: int) -> list[Line]:
+        return []
+
+    def keys(self) -> list[str]:
+        return self._arranged()[0]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        lines = self.preface(width)[: max(0, height - 2)]
+        columns = self.columns(width)
+        widths, ranks = [c.width for c in columns], [c.rank for c in columns]
+        self._shown = [columns[index] for index in most_needed(widths, ranks, width, 1)]
+        spare = width - sum(column.width for column in self._shown)
+        self._gap = " " * max(1, min(3, spare // max(1, len(self._shown) - 1)))
+        lines.append(joined(map(self._heading, self._shown), self._gap))
+        self._first_line, self.page = len(lines), max(1, height - len(lines))
+        keys, cursor, rows = self.keys(), self._cursor(), self.rows()
+        if cursor is not None and (keys[cursor] != self._followed or keys[cursor] in self._drawn):
+            self._top = min(cursor, max(self._top, cursor - self.page + 1))
+        self._followed = None if cursor is None else keys[cursor]
+        self._top = max(0, min(self._top, len(keys) - self.page))
+        self._drawn = keys[self._top : self._top + self.page]
+        self.extent = self._top, self.page, len(keys)
+        for key in self._drawn:
+            cells = (fit(c.cell(rows[key]), c.width, c.right) for c in self._shown)
+            line = joined(cells, self._gap)
+            lines.append(on(fit(line, width), "cursor") if key == self._followed else line)
+        if not keys:
+            lines += message("Nothing matches." if rows else self.nothing, width, self.page)
+        return lines
+
+    def note(self, width: int) -> Line:
+        shown, known = len(self.keys()), len(self.rows())
+        return [(f"{shown:,} of {known:,}" if self.filter else f"{known:,}", "dim")]
+
+    def steer(self, move: Move) -> None:
+        titles = [column.title for column in self._shown if column.key]
+        if move in ("left", "right") and titles:
+            # Each column comes twice: ascending, then descending.
+            at = titles.index(self._sorted_by) if self._sorted_by in titles else 0
+            turn = (2 * at + self._descending + (1 if move == "right" else -1)) % (2 * len(titles))
+            self._sorted_by, self._descending = titles[turn // 2], bool(turn % 2)
+        super().steer(move)
+
+    def advance(self, rows: int) -> None:
+        if keys := self.keys():
+            cursor = self._cursor()
+            at = self._top + rows - (rows > 0) if cursor is None else cursor + rows
+            self.view.selected = Selection(self.kind, keys[max(0, min(at, len(keys) - 1))])
+
+    def click(self, x: int, y: int) -> None:
+        row = y - self._first_line
+        if 0 <= row < len(self._drawn):
+            self.view.selected = Selection(self.kind, self._drawn[row])
+        elif row == -1:
+            for column in self._shown:
+                if 0 <= x <= column.width and column.key:
+                    self._descending = column.title == self._sorted_by and not self._descending
+                    self._sorted_by = column.title
+                x -= column.width + len(self._gap)
+
+    def wheel(self, x: int, y: int, down: int) -> None:
+        self._top += 3 * down
+        self._drawn = []  # so that the cursor may scroll out of sight
+
+    def _cursor(self) -> int | None:
+        row = self.view.vehicle if self.kind == "vehicle" else self.view.order
+        return self._arranged()[1].get(row.id) if row else None
+
+    def _heading(self, column: Column[Row]) -> Line:
+        if column.title != self._sorted_by:
+            return fit([(column.title, "dim")], column.width, column.right)
+        title = column.title[: column.width - 1] + ("↓" if self._descending else "↑")
+        return fit([(title, "text bold")], column.width, column.right)
+
+    def _arranged(self) -> tuple[list[str], dict[str, int]]:
+        terms = self.filter, self._sorted_by, self._descending
+        return self._kept.get(self._arrange, len(self.rows()), terms, timed=True)
+
+    def _arrange(self) -> tuple[list[str], dict[str, int]]:
+        rows = self.rows()
+        keys = [key for key in rows if not self.filter or self.matches(self.words(rows[key]))]
+        order = next((c.key for c in self.columns(0) if c.title == self._sorted_by), None)
+        if order:
+            keys.sort(key=lambda key: order(rows[key]), reverse=self._descending)
+        return keys, {key: index for index, key in enumerate(keys)}

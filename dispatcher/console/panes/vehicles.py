@@ -1,0 +1,136 @@
+"""The fleet: what each vehicle does, carries and has ahead of it."""
+
+import math
+from collections.abc import Mapping
+
+from dispatcher.console import phrases
+from dispatcher.console.lines import Line, amount, gauge, name, width_of
+from dispatcher.console.panes.table import Column, Table, naturally
+from dispatcher.console.view import View
+from dispatcher.core.state import VehicleState
+
+
+class Fleet(Table[VehicleState]):
+    """A table with a row for each vehicle."""
+
+    kind = "vehicle"
+    nothing = "No vehicle has been called out yet."
+
+    def __init__(self, view: View, sorted_by: str = "id") -> None:
+        super().__init__(view, sorted_by)
+        self._widest = (0, 0)  # for how many vehicles, and the width
+
+    def rows(self) -> Mapping[str, VehicleState]:
+        return self.view.state.vehicles
+
+    def words(self, row: VehicleState) -> str:
+        return f"{row.id} {row.activity(self.view.now)}"
+
+    def name_column(self, most: int) -> Column[VehicleState]:
+        view, rows = self.view, self.rows()
+        if self._widest[0] != len(rows):
+            self._widest = len(rows), max((width_of([(name(key), "")]) for key in rows), default=0)
+        width = max(3, min(most, self._widest[1]))
+        return Column(
+            "id",
+            width,
+            lambda vehicle: [(name(vehicle.id, width), f"{view.ink(vehicle.id)} bold")],
+            lambda vehicle: naturally(vehicle.id),
+        )
+
+
+class Vehicles(Fleet):
+    title = "Vehicles"
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view, sorted_by="state")
+
+    def columns(self, width: int) -> list[Column[VehicleState]]:
+        view, forecast = self.view, self.view.forecast
+        capacity = amount(view.state.start.capacity)
+        stop = max(5, min(width // 7, view.chronicle.longest_id))
+        places = 1 if view.state.start.depot.lat is not None else 0
+        return [
+            self.name_column(width // 6),
+            Column("state", 11, self._state, self._standing),
+            Column("", 5, self._gauge, rank=4),
+            Column(
+                "load",
+                max(5, 2 * len(capacity) + 1),
+                lambda vehicle: [(amount(vehicle.load), "text"), (f"/{capacity}", "dim")],
+                lambda vehicle: vehicle.load,
+                rank=1,
+                right=True,
+            ),
+            Column("next", stop, lambda vehicle: self._next(vehicle, stop), rank=1),
+            Column(
+                "at",
+                phrases.time_width(view),
+                lambda vehicle: [(phrases.time_or_blank(view, self._arrival(vehicle)), "text")],
+                self._arrival,
+                rank=1,
+                right=True,
+            ),
+            Column(
+                "stops",
+                5,
+                lambda vehicle: [(f"{self._stops(vehicle) or ''}", "text")],
+                self._stops,
+                rank=5,
+                right=True,
+            ),
+            Column(
+                "driven",
+                6,
+                lambda vehicle: [(f"{forecast.driven(vehicle):,.{places}f}", "text")],
+                forecast.driven,
+                rank=2,
+                right=True,
+            ),
+            Column(
+                "plan",
+                5,
+                lambda v: [(f"{left:,.{places}f}", "dim")] if (left := forecast.planned(v)) else [],
+                forecast.planned,
+                rank=3,
+                right=True,
+            ),
+        ]
+
+    def note(self, width: int) -> Line:
+        state = self.view.state
+        if self.filter or not state.vehicles:
+            return super().note(width)
+        out = sum(vehicle.out for vehicle in state.working.values())
+        return [(f"{out:,} of {len(state.vehicles):,} out", "dim")]
+
+    def _state(self, vehicle: VehicleState) -> Line:
+        word, ink = phrases.activity(self.view, vehicle)
+        if word == "holding" and vehicle.holds_until is not None:
+            until = self.view.units.time(vehicle.holds_until)
+            word = f"holds → {until}" if len(until) < 4 else f"holds→{until}"
+        return [(word, ink)]
+
+    def _standing(self, vehicle: VehicleState) -> tuple[bool, bool, str]:
+        """Those at work, then the idle, then those out of service. Rows seldom change places."""
+        parked = vehicle.id not in self.view.state.working
+        return parked, parked and not vehicle.available, naturally(vehicle.id)
+
+    def _gauge(self, vehicle: VehicleState) -> Line:
+        return gauge(vehicle.load / self.view.state.start.capacity, 5, self.view.ink(vehicle.id))
+
+    def _stops(self, vehicle: VehicleState) -> int:
+        return len(vehicle.route) + (vehicle.target is not None)
+
+    def _next(self, vehicle: VehicleState, width: int) -> Line:
+        if vehicle.homeward:
+            return [("depot", "dim")]
+        if not self._stops(vehicle):
+            return []
+        order = vehicle.target or self.view.state.orders[vehicle.route[0]]
+        return [(name(order.id, width), phrases.RISK_INKS[self.view.forecast.risk(order)])]
+
+    def _arrival(self, vehicle: VehicleState) -> float:
+        if vehicle.target or vehicle.homeward:
+            return vehicle.arrives
+        return self.view.forecast.table(vehicle).visits[0].arrives if vehicle.route else math.inf

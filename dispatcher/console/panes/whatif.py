@@ -1,0 +1,164 @@
+"""The orders seen so far under each policy, beside the actual day and the hindsight plan."""
+
+import asyncio
+import contextlib
+import time
+
+from dispatcher.console.lines import Line, fit, gauge, joined, message, most_needed, name, on
+from dispatcher.console.panes.base import Pane
+from dispatcher.console.view import View
+from dispatcher.whatif import Case, Choice, Figures, Weigher, portable
+from dispatcher.wording import count, plain
+
+LOOK_EVERY = 0.25  # real seconds
+LEAST_REST = 2.0  # real seconds between two rounds, so that the figures can be read
+
+
+class WhatIf(Pane):
+    title = "What if"
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self.weigher = Weigher()
+        self.revision = 0
+        self.rows: dict[Case, Figures | str | None] = {}  # None while it is being worked out
+        self.choice: Choice | None = None  # the row under the cursor
+        self._task: asyncio.Task[None] | None = None
+        self._terms: tuple[object, ...] = (None,)
+        self._as_of = (0.0, 0)  # the time and the orders that the rows are for
+        self._busy = False
+        self._drawn: list[Case] = []
+
+    def keep_working(self, visible: bool) -> None:
+        if self._task and self._task.done():
+            self._task.result()  # a fault must not pass for a slow answer
+        if visible and not self._task:
+            self._task = asyncio.create_task(self._work())
+        elif self._task and not visible:
+            self._task.cancel()
+            self._task = None
+            self.weigher.worker.kill()
+
+    async def close(self) -> None:
+        if task := self._task:
+            self.keep_working(False)
+            with contextlib.suppress(asyncio.CancelledError):
+                await task
+        await self.weigher.worker.close()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if not self.rows:
+            return message("Once there are orders, each policy is tried on them.", width, height)
+        label = max(len(self._label(case)) for case in self.rows)
+        late = any(isinstance(f, Figures) and (f.late or f.unserved) for f in self.rows.values())
+        widths = [min(label, width - 22), 8, 6, 5, 4 if late else 10 * width, 10]
+        kept = most_needed(widths, [0, 0, 1, 1, 2, 3], width, 1)
+        spare = width - sum(widths[index] for index in kept)
+        gap = " " * max(1, min(3, spare // len(kept)))
+
+        def row(cells: list[Line]) -> Line:
+            return joined((fit(cells[i], widths[i], right=0 < i < 5) for i in kept), gap)
+
+        cases = list(self.rows)
+        at = cases.index(self.choice) if self.choice in self.rows else 0
+        first = max(0, min(at + 3 - height, len(cases) + 1 - height))
+        self._drawn = cases[first : first + height - 1]
+        self.extent = first, height - 1, len(cases)
+        lines = [row([[(t, "dim")] for t in ("", "distance", "", "wait", "late", "")])]
+        for case in self._drawn:
+            line, figures = [(self._label(case), self._ink(case))], self.rows[case]
+            if isinstance(figures, Figures):
+                line = row([line, *self._cells(case, figures)])
+            else:
+                line = [*fit(line, widths[0] + 1), (plain(figures or "…"), "dim")]
+            lines.append(on(fit(line, width), "cursor") if case == self.choice else line)
+        return lines
+
+    def note(self, width: int) -> Line:
+        if not self.rows:
+            return []
+        view, (tick, orders) = self.view, self._as_of
+        straight = view.state.start.metric == "road" and not portable(view.metric)
+        words = f"{count(orders, 'order')} up to {view.time(tick)}" + ", straight lines" * straight
+        return [("working " * self._busy, "warn"), (words, "dim")]
+
+    def advance(self, rows: int) -> None:
+        if choices := [case for case in self.rows if isinstance(case, Choice)]:
+            at = choices.index(self.choice) + rows if self.choice in choices else rows - (rows > 0)
+            self.choice = choices[max(0, min(at, len(choices) - 1))]
+
+    def click(self, x: int, y: int) -> None:
+        if 0 < y <= len(self._drawn) and isinstance(case := self._drawn[y - 1], Choice):
+            self.choice = case
+
+    def _current(self) -> Choice:
+        depart = self.view.setting("depart")
+        return Choice(self.view.setting("policy"), "patient" if depart == "patient" else "now")
+
+    def _label(self, case: Case) -> str:
+        if not isinstance(case, Choice):
+            return "  this day" if case == "actual" else "  with hindsight"
+        current = self._current()
+        depart = "" if case.depart == current.depart else f", {case.depart}"
+        return f"{'►' if case == current else ' '} {name(case.policy)}{depart}"
+
+    def _ink(self, case: Case) -> str:
+        inks: dict[Case, str] = {"actual": "text bold", "hindsight": "dim"}
+        return (inks | {self._current(): "accent"}).get(case, "text")
+
+    def _cells(self, case: Case, figures: Figures) -> list[Line]:
+        actual, ink = self.rows["actual"], self._ink(case)
+        change, colour = "", "dim"
+        if case != "actual" and isinstance(actual, Figures) and actual.distance:
+            share = round(figures.distance / actual.distance - 1, 3)
+            change = f"{share:+.{int(abs(share) < 1)}%}" if share else "same"
+            colour = "good" if share < 0 else "bad" if share else "dim"
+        longest = max(f.distance for f in self.rows.values() if isinstance(f, Figures))
+        wait = "" if case == "hindsight" else self.view.units.duration(figures.mean_wait)
+        missed = figures.late + figures.unserved
+        return [
+            [(f"{figures.distance:,.1f}" if longest < 1e5 else f"{figures.distance:,.0f}", ink)],
+            [(change, colour)],
+            [(wait if len(wait) <= 5 else wait.rstrip("m").partition(".")[0], ink)],
+            [(f"{missed:,}", "bad" if missed else "dim")],
+            gauge(figures.distance / (longest or 1), 10, colour),
+        ]
+
+    def _cases(self) -> list[Case]:
+        view, current = self.view, self._current()
+        cases: list[Case] = [Choice(policy, current.depart) for policy in view.policies()]
+        if view.chronicle.has_deadlines or view.state.start.closes is not None:
+            cases.append(Choice(current.policy, "patient" if current.depart == "now" else "now"))
+        return ["actual", *cases, "hindsight"]
+
+    async def _work(self) -> None:
+        view = self.view
+        while True:
+            state = view.state
+            terms = (view.chronicle, len(state.orders), state.totals.cancelled, state.settings)
+            terms += (state.totals.unavailable, state.over, state.ended, view.jumps)
+            if terms[0] is not self._terms[0]:
+                self.rows, self.choice = {}, None
+            if terms == self._terms or not state.orders:
+                await asyncio.sleep(LOOK_EVERY)
+                continue
+            began = time.monotonic()
+            await self._round()
+            self._terms = terms
+            await asyncio.sleep(max(LEAST_REST, time.monotonic() - began))
+
+    async def _round(self) -> None:
+        view = self.view
+        rows: dict[Case, Figures | str | None] = dict.fromkeys(self._cases())
+        as_of = view.now, len(view.state.orders)
+        if not self.rows:  # later rounds are shown only when whole, so that rows always compare
+            self.rows, self._as_of = rows, as_of
+        self._busy, self.revision = True, self.revision + 1
+        history, cases = view.chronicle.history, list(rows)
+        async for case, figures in self.weigher.weigh(
+            history, view.count, view.now, cases, view.metric
+        ):
+            rows[case], self.revision = figures, self.revision + 1
+        self.rows, self._as_of, self._busy = rows, as_of, False
+        self.choice = self.choice if self.choice in rows else None
+        self.revision += 1

@@ -1,0 +1,89 @@
+"""How vehicles and orders are put into words and signs, the same in every pane."""
+
+import math
+
+from dispatcher.console.lines import Line, Span, name
+from dispatcher.console.view import View
+from dispatcher.core.policies import parse_policy
+from dispatcher.core.replanning import queue_view
+from dispatcher.core.state import Activity, OrderState, VehicleState
+from dispatcher.wording import plain
+from instances.model import InputError
+
+DEPOT, QUEUED, PLANNED, SERVED, RISK, PIN = "⌂", "○", "●", "·", "!", "◆"
+
+ACTIVITY_INKS: dict[Activity, str] = {
+    "idle": "dim",
+    "holding": "warn",
+    "driving": "text",
+    "early": "dim",
+    "serving": "good",
+    "overdue": "bad bold",
+    "waiting": "dim",
+    "returning": "dim",
+    "unavailable": "bad bold",
+}
+RISK_INKS = {"": "text", "at risk": "warn bold", "late": "bad bold"}
+_STATUSES = {
+    "queued": (QUEUED, "queued", "warn"),
+    "planned": (PLANNED, "planned", "text"),
+    "committed": ("►", "next", "accent"),
+    "served": ("✓", "served", "dim"),
+    "cancelled": ("×", "cancelled", "dim"),
+}
+
+
+def vehicle_name(view: View, vehicle: str) -> Span:
+    return name(vehicle), f"{view.ink(vehicle)} bold"
+
+
+def activity(view: View, vehicle: VehicleState) -> Span:
+    doing = vehicle.activity(view.now)
+    parked = doing == "unavailable" and not vehicle.out
+    return doing, "bad" if parked else ACTIVITY_INKS[doing]
+
+
+def order_status(view: View, order: OrderState) -> Span:
+    sign, word, ink = _STATUSES[order.status]
+    if risk := view.forecast.risk(order):
+        return f"{RISK if order.open else sign} {risk}", RISK_INKS[risk]
+    if order.id in view.state.stuck:
+        return f"{sign} unplanned", "bad"
+    if order.pinned and order.status == "planned":
+        return f"{PIN} pinned", ink
+    return f"{sign} {word}", ink
+
+
+def waited(view: View, order: OrderState) -> float:
+    return (view.now if order.served is None else order.served) - order.placed
+
+
+def time_or_blank(view: View, tick: float) -> str:
+    return view.time(tick) if tick < math.inf else ""
+
+
+def time_width(view: View) -> int:
+    """Room for any time in a table, which on a day that spans dates says which one."""
+    ends = (view.begins, max(view.horizon, view.chronicle.last_due))
+    return max(5, *(len(view.time(tick)) for tick in ends))
+
+
+def next_replan(view: View) -> str:
+    """What the policy is waiting for."""
+    state = view.state
+    if state.over:
+        return "at once, as the day is over"
+    try:
+        policy = parse_policy(view.setting("policy"))
+    except InputError:  # a log may name a plug-in that is not installed here
+        return f"by {plain(state.settings.policy)}"
+    trigger = policy.trigger(queue_view(state, view.now), lambda tick: f"at {view.time(tick)}")
+    return plain(trigger if trigger.startswith("at ") else f"on {trigger}")
+
+
+def why_queued(view: View, order: OrderState) -> str:
+    return plain(view.state.stuck.get(order.id, "")) or f"the next replan is {next_replan(view)}"
+
+
+def labelled(label: str, value: str, ink: str = "text") -> Line:
+    return [(f"{label} ", "dim"), (value, ink)]

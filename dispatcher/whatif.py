@@ -1,0 +1,206 @@
+"""What the orders seen so far would have cost under another policy, or with hindsight.
+
+Every row is a whole day that takes no order after the same moment and is then played to its end.
+So the actual day counts what is driven, what is planned and what is still queued.
+"""
+
+import contextlib
+import math
+from collections.abc import AsyncIterator, Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from msgspec import msgpack
+from msgspec.structs import replace
+
+from dispatcher.core import events as ev
+from dispatcher.core.day import Day
+from dispatcher.core.fold import fold
+from dispatcher.core.metric import MatrixMetric, Metric
+from dispatcher.core.roster import Roster
+from dispatcher.core.script import Script
+from dispatcher.core.state import State
+from dispatcher.runtime.child import Link
+from dispatcher.runtime.worker import Worker, WorkerError
+from dispatcher.simulate import play
+from feeds import messages as msg
+from solvers.base import Search
+
+NICENESS = 19
+EVENTS_A_CALL = 2000  # so that handing over a long day never holds up the loop
+
+
+class Choice(NamedTuple):
+    policy: str
+    depart: ev.Departure
+
+
+Case = Choice | Literal["actual", "hindsight"]
+
+
+class Figures(NamedTuple):
+    distance: float
+    mean_wait: float
+    late: int
+    unserved: int
+
+
+def weigh(history: Sequence[ev.Event], now: float, case: Case, metric: Metric | None) -> Figures:
+    """Without a metric, legs are straight lines, those that the actual day drove included."""
+    actual = fold(history)
+    if case == "actual":
+        state = _played_out(actual, now, metric)
+    elif case == "hindsight":
+        state = _with_hindsight(history, actual, metric)
+    else:
+        start = replace(_start(actual), policy=case.policy, depart=case.depart)
+        state = play(start, [*_messages(history, actual), *_ending(actual, now)], metric).state
+    distance, waits = state.totals.distance, state.totals.waits
+    if case == "actual" and metric is None and state.start.metric == "road":
+        distance -= _detours(history, state)
+    return Figures(distance, sum(waits) / max(1, len(waits)), state.totals.late, state.open_orders)
+
+
+def portable(metric: Metric) -> Metric | None:
+    """The metric, if it knows every leg of the day. A road server's knows the open stops only."""
+    return metric if isinstance(metric, MatrixMetric) else None
+
+
+class Weigher:
+    """Weighs cases in a process of its own, which gets only the time that dispatch leaves."""
+
+    def __init__(self) -> None:
+        self.worker = Worker(niceness=NICENESS)
+        self._history: Sequence[ev.Event] = ()
+        self._sent, self._holder = 0, self.worker.pid
+
+    async def weigh(
+        self,
+        history: Sequence[ev.Event],
+        count: int,
+        now: float,
+        cases: Sequence[Case],
+        metric: Metric,
+    ) -> AsyncIterator[tuple[Case, Figures | str]]:
+        """Each case's figures after `count` events, or why there are none."""
+        for case in cases:
+            try:
+                await self._hand_over(history, count, metric)
+                yield case, await self.worker.call(_weigh, count, now, case)
+            except WorkerError as error:
+                yield case, str(error)
+
+    async def _hand_over(self, history: Sequence[ev.Event], count: int, metric: Metric) -> None:
+        if history is not self._history or self._holder is None or self._holder != self.worker.pid:
+            await self.worker.call(_begin, portable(metric))
+            self._history, self._sent, self._holder = history, 0, self.worker.pid
+        while self._sent < count:
+            events = history[self._sent : min(count, self._sent + EVENTS_A_CALL)]
+            await self.worker.call(_extend, msgpack.encode(events))
+            self._sent += len(events)
+
+
+def _begin(link: Link, metric: Metric | None) -> None:
+    # Linux shares the processor between sessions first, and the worker has one of its own.
+    with contextlib.suppress(OSError):
+        Path("/proc/self/autogroup").write_text(str(NICENESS))
+    link.kept.update(history=[], metric=metric)
+
+
+def _extend(link: Link, events: bytes) -> None:
+    link.kept["history"] += msgpack.decode(events, type=list[ev.Event])
+
+
+def _weigh(link: Link, count: int, now: float, case: Case) -> Figures:
+    return weigh(link.kept["history"][:count], now, case, link.kept["metric"])
+
+
+def _start(actual: State) -> ev.Start:
+    """The day's start with the solver that it has now. No driver reports to a day in the mind."""
+    settings = actual.settings
+    return replace(
+        actual.start,
+        solver=settings.solver,
+        parameters=actual.parameters.get(settings.solver, {}),
+        stability=settings.stability,
+        confirmed=False,
+        live=None,
+    )
+
+
+def _ending(actual: State, now: float) -> list[msg.Message]:
+    return [] if actual.over else [msg.Finish(time=now)]
+
+
+def _played_out(state: State, now: float, metric: Metric | None) -> State:
+    if not state.ended:
+        state.start = replace(state.start, confirmed=False)
+        state.held.clear()  # orders for later are not among those seen so far
+        day = Day(state, metric)
+        play_on(day, Script([msg.Finish(time=max(now, state.now))], state.start))
+    return state
+
+
+def play_on(day: Day, script: Script) -> None:
+    roster = Roster()
+    while (time := script.next_time(day)) < math.inf:
+        script.deliver(day, time, script.take(time))
+        while day.replan_due() or day.settle() or day.replan_due():  # type: ignore[func-returns-value]
+            request = day.replanning.request()
+            day.replanning.accept(request, roster.answer(request, Search()))
+
+
+def _with_hindsight(history: Sequence[ev.Event], actual: State, metric: Metric | None) -> State:
+    # Each order carries the deadline that it had, so no promise is counted from the start.
+    start = replace(_start(actual), policy="online", depart="now", rules="workday", promise=None)
+    start = replace(start, unavailable=0.0, stability=0.0, length=None, cutoff=None)
+    orders = [
+        replace(_order(event), time=start.t)
+        for event in history
+        if isinstance(event, ev.Placed) and actual.orders[event.order].status != "cancelled"
+    ]
+    return play(start, orders, metric).state
+
+
+def _order(event: ev.Placed) -> msg.NewOrder:
+    return msg.NewOrder(
+        time=event.t,
+        id=event.order,
+        place=ev.place_of(event),
+        demand=event.demand,
+        service=event.service,
+        opens=event.opens,
+        due=event.due,
+    )
+
+
+def _messages(history: Sequence[ev.Event], actual: State) -> list[msg.Message]:
+    """What the day was told, less the dispatcher's own choices."""
+    messages: list[msg.Message] = []
+    for event in history:
+        match event:
+            case ev.Placed():
+                messages.append(_order(event))
+            case ev.Cancelled():
+                messages.append(msg.Cancel(time=event.t, id=event.order))
+            case ev.Changed(name="promise" | "unavailable"):
+                messages.append(msg.Change(time=event.t, name=event.name, value=event.value))
+            case ev.Over():
+                messages.append(msg.Finish(time=event.t))
+            # Only in a finite fleet is a name the same vehicle whatever the policy.
+            case ev.Unavailable(returns=False) if actual.finite:
+                messages.append(msg.Withdraw(time=event.t, vehicle=event.vehicle))
+            case ev.Available() | ev.Recalled() if actual.finite:
+                messages.append(msg.Restore(time=event.t, vehicle=event.vehicle))
+    return messages
+
+
+def _detours(history: Sequence[ev.Event], state: State) -> float:
+    """By how much the legs in the history were longer than straight lines."""
+    metric, last, total = Metric(state.start.speed), {}, 0.0
+    for event in history:
+        if isinstance(event, ev.Departed):
+            site = state.depot if event.order is None else state.orders[event.order]
+            total += event.distance - metric.leg(last.get(event.vehicle, state.depot), site)[0]
+            last[event.vehicle] = site
+    return total
