@@ -7,10 +7,12 @@ from datetime import datetime
 from typing import cast
 
 from dispatcher.core import events as ev
+from dispatcher.core.admission import mixture
 from dispatcher.core.metric import MatrixMetric, Metric
 from dispatcher.core.policies import parse_policy
 from dispatcher.core.settings import check_solver, setting_value
-from feeds.messages import Fleet, NewOrder
+from dispatcher.roads.address import check_url
+from feeds.messages import Fleet, NewOrder, Origin
 from feeds.recording import Recording
 from feeds.times import Timebase, parse_duration
 from instances.model import InputError, Place, Rules
@@ -53,6 +55,8 @@ class Options:
         self._promise()
         self._service()
         _fleet_size(self.vehicles)
+        if self.osrm is not None:
+            check_url(self.osrm)
         if self.rules not in (None, "open", "workday"):
             raise InputError(f"rules: {self.rules!r} is not a rule set; use open or workday")
         if self.cutoff is not None and not 0 <= self.cutoff <= 1:
@@ -144,8 +148,12 @@ class Options:
     def replay_start(self, recording: Recording) -> ev.Start:
         timebase = Timebase(recording.epoch)
         timebase.used = recording.epoch is not None
-        first = next((m.place for m in recording.messages if isinstance(m, NewOrder)), None)
-        place = recording.fleet.depot or first
+        orders = [message for message in recording.messages if isinstance(message, NewOrder)]
+        place = recording.fleet.depot or (orders[0].place if orders else None)
+        for order in orders:
+            if place and (cause := mixture(order.place, place)):
+                where = order.origin or Origin(recording.name)
+                raise InputError(f"{where.source}:{where.line}: {cause}")
         return self.start(
             recording.fleet,
             timebase,

@@ -3,11 +3,11 @@
 import difflib
 import os
 import tomllib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_config_path
+from typer import BadParameter
 
 from instances.model import InputError
 
@@ -23,10 +23,11 @@ def config_path(named: Path | None) -> Path | None:
     return usual if usual.exists() else None
 
 
-def read_defaults(path: Path, commands: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each command's defaults by parameter name. `commands` are typer's, by name."""
+def read_defaults(path: Path, context: Any) -> dict[str, dict[str, Any]]:
+    """Each command's defaults by parameter name. `context` is typer's, for the whole program."""
     from instances.text import read_text
 
+    commands = context.command.commands
     try:
         table = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -46,7 +47,7 @@ def read_defaults(path: Path, commands: Mapping[str, Any]) -> dict[str, dict[str
                 raise InputError(f"{path}: there is no setting {written!r}; {hint}")
             for name in takers:
                 parameter = flags[name][key]
-                defaults[name][parameter.name] = _value(path, key, value, parameter)
+                defaults[name][parameter.name] = _value(path, key, value, parameter, context)
     return defaults
 
 
@@ -59,14 +60,20 @@ def _flags(command: Any) -> dict[str, Any]:
     }
 
 
-def _value(path: Path, key: str, value: object, parameter: Any) -> object:
+def _value(path: Path, key: str, value: object, parameter: Any, context: Any) -> object:
     """The value as it would be typed, so that the flag's own checks apply to it."""
     if key in PAIRS and isinstance(value, dict):
         return [f"{name}={_text(item)}" for name, item in value.items()]
     if isinstance(value, dict):
         raise InputError(f"{path}: {key} takes one value, not a table")
     items = [_text(item) for item in value] if isinstance(value, list) else [_text(value)]
-    return items if parameter.multiple else ",".join(items)
+    if parameter.multiple:
+        return items
+    try:
+        parameter.process_value(context, ",".join(items))
+    except BadParameter as error:
+        raise InputError(f"{path}: {key}: {error.message}") from None
+    return ",".join(items)
 
 
 def _text(value: object) -> str:

@@ -171,7 +171,7 @@ class _Warnings:
         for event in events:
             if isinstance(event, ev.Rejected):
                 say(f"{event.source}{f':{event.line}' if event.line else ''}: {event.reason}")
-            elif isinstance(event, ev.Notice) and event.warning:
+            elif isinstance(event, ev.Notice):
                 say(event.text)
             elif isinstance(event, ev.FellBack):
                 if (event.solver, event.reason) not in self._fallbacks:

@@ -51,12 +51,8 @@ def check_order(state: State, message: NewOrder) -> None:
     place, depot, capacity = message.place, state.depot.place, state.start.capacity
     if message.id == "":
         raise InputError("the id is empty; leave it out to have one made up")
-    if place.geographic != depot.geographic:
-        kinds = {True: "lat and lon", False: "x and y"}
-        raise InputError(
-            f"the order has {kinds[place.geographic]}, but this day uses"
-            f" {kinds[depot.geographic]}; a day cannot mix them"
-        )
+    if cause := mixture(place, depot):
+        raise InputError(cause)
     if message.demand > capacity:
         raise InputError(f"demand {message.demand:g} exceeds the capacity of {capacity:g}")
     radius = state.start.radius
@@ -65,6 +61,17 @@ def check_order(state: State, message: NewOrder) -> None:
             f"lat {place.y:g}, lon {place.x:g} is {distance:,.0f} km from the depot;"
             f" {_likely_slip(place, depot, radius)}"
         )
+
+
+def mixture(place: Place, depot: Place) -> str | None:
+    """Why the two cannot be on one map, if they cannot."""
+    if place.geographic == depot.geographic:
+        return None
+    kinds = {True: "lat and lon", False: "x and y"}
+    return (
+        f"the order has {kinds[place.geographic]}, but this day uses {kinds[depot.geographic]};"
+        " a day cannot mix them"
+    )
 
 
 def _likely_slip(place: Place, depot: Place, radius: float) -> str:

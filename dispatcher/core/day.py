@@ -27,6 +27,7 @@ class Day:
         self.replanning = Replanning(self._ledger)
         self._intake = Intake(self._ledger, self._driving, self.replanning)
         self.feeds_ended = False
+        self.unread = False  # messages are at the door, so the day must not end yet
 
     @property
     def now(self) -> float:
@@ -75,7 +76,8 @@ class Day:
             replanning.rescue()
         self._driving.leave()
         self.replan_due()  # a departure can give the policy something to do
-        if state.over and self._no_more() and not state.open_orders and not state.working:
+        done = not (state.open_orders or state.working or self.unread)
+        if state.over and done and self._no_more():
             self._ledger.emit(ev.End(t=self.now, distance=state.totals.distance))
 
     def run_to(self, time: float) -> None:

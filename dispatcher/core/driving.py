@@ -27,12 +27,15 @@ class Driving:
         ledger.listeners.append(self._notice)
 
     def next_time(self) -> float:
+        return self._ledger.now if self._awake else self._next_wake()
+
+    def _next_wake(self) -> float:
         while self._wakes and self._wake_of.get(self._wakes[0][1]) != self._wakes[0][0]:
             heapq.heappop(self._wakes)
         return self._wakes[0][0] if self._wakes else math.inf
 
     def arrive(self) -> None:
-        while self.next_time() <= self._ledger.now:
+        while self._next_wake() <= self._ledger.now:
             _, name = heapq.heappop(self._wakes)
             del self._wake_of[name]
             self._awake[name] = None

@@ -48,10 +48,15 @@ def _set_route(state: State, vehicle: VehicleState, route: tuple[str, ...]) -> N
     vehicle.route = route
     if not route:
         vehicle.holds_until, vehicle.sent = None, False
-    if route or vehicle.out:
-        state.working[vehicle.id] = vehicle
-    else:
-        state.working.pop(vehicle.id, None)
+    working = bool(route) or vehicle.out
+    for group, belongs in (
+        (state.working, working),
+        (state.ready, vehicle.available and not working),
+    ):
+        if belongs:
+            group[vehicle.id] = vehicle
+        else:
+            group.pop(vehicle.id, None)
 
 
 def _placed(state: State, event: ev.Placed) -> None:
@@ -200,6 +205,7 @@ def _recalled(state: State, event: ev.Recalled) -> None:
 def _available(state: State, event: ev.Available) -> None:
     vehicle = state.vehicles[event.vehicle]
     vehicle.available, vehicle.returns = True, False
+    _set_route(state, vehicle, vehicle.route)
 
 
 def _changed(state: State, event: ev.Changed) -> None:

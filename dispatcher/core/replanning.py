@@ -229,7 +229,7 @@ class Replanning:
     def _back_by(self, time: float) -> bool:
         """Whether some vehicle of a finite fleet can be at the depot by then."""
         state, ledger = self._state, self._ledger
-        return next(state.idle(), None) is not None or any(
+        return bool(state.ready) or any(
             vehicle.available and timetable(state, ledger.metric, vehicle, ledger.now).home <= time
             for vehicle in state.working.values()
         )

@@ -131,6 +131,7 @@ class State:
         self.recent: deque[OrderState] = deque(maxlen=RECENT_ORDERS)
         self.vehicles: dict[str, VehicleState] = {}
         self.working: dict[str, VehicleState] = {}  # those that are out or have a route
+        self.ready: dict[str, VehicleState] = {}  # the others in service, longest idle first
         self.held: dict[int, Message] = {}
         self.last_held = 0
         self.cursors: dict[str, str] = {}
@@ -166,14 +167,12 @@ class State:
 
     def vehicle(self, name: str) -> VehicleState:
         if name not in self.vehicles:
-            self.vehicles[name] = VehicleState(name, self.depot, self.depot)
+            self.vehicles[name] = self.ready[name] = VehicleState(name, self.depot, self.depot)
         return self.vehicles[name]
 
     def idle(self) -> Iterator[str]:
         """Vehicles that stand ready at the depot, then new ones if the fleet has no limit."""
-        for vehicle in self.vehicles.values():
-            if vehicle.available and not vehicle.out and not vehicle.route:
-                yield vehicle.id
+        yield from self.ready
         number = len(self.vehicles)
         while not self.finite:
             number += 1

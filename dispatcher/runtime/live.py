@@ -3,7 +3,6 @@
 import asyncio
 import math
 import time
-from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from msgspec.structs import replace
@@ -91,9 +90,11 @@ class Live(Session):
             self._clock.jump(max(self._day.now, self._minutes_since_epoch()))
         self._wake.set()
 
-    def _open(self) -> None:
+    async def _open(self) -> None:
         if self._day.state.ended:
             return
+        if self.roads:  # a resumed day needs them before it catches up with the clock
+            await self._unless_stopped(self.roads.catch_up(self._places_in_use))
         for feed in self._feeds:
             self._spawn(self._read(feed))
         if self.roads:
@@ -108,9 +109,8 @@ class Live(Session):
         day = self._day
         if self._flat_out:
             return await self._step_through(self._played_out)
-        day.run_to(self._clock.now)
+        self._catch_up()
         self.planner.collect(day)
-        self._deliver_inbox()
         day.feeds_ended = not self._reading_feeds
         if day.feeds_ended and not self._watched:
             self._flat_out = True
@@ -125,11 +125,12 @@ class Live(Session):
             return 0.0
         return min(delay, self._clock.seconds_until(due))
 
-    def _deliver_inbox(self) -> None:
-        switches = any(isinstance(message, Change) for message in self._inbox)
-        super()._deliver_inbox()
-        if switches and not self._stopping:
-            self.planner.collect(self._day)
+    def _catch_up(self) -> None:
+        day = self._day
+        day.unread = bool(self._inbox or self._arriving)
+        day.run_to(self._clock.now)
+        self._deliver_inbox()
+        day.unread = bool(self._arriving)
 
     async def _publish(self) -> None:
         await super()._publish()
@@ -141,29 +142,28 @@ class Live(Session):
         if options and options.depot and options.capacity:
             self._start(options, self._fleet(), geographic=_looks_geographic(options))
         if self.begun:
-            self._day.run_to(self._clock.now)
-            self._deliver_inbox()
+            self._catch_up()
 
     async def _read(self, feed: Feed) -> None:
         try:
             async for batch in feed.batches():
-                await self._make_room(batch)
-                if self.roads:
-                    batch = await self.roads.admit(batch)
-                self._inbox += batch
+                await self._take_in(batch)
                 self._taken.clear()
-                self._wake.set()
                 await self._taken.wait()  # the reader goes no faster than the journal
         finally:
             self._reading_feeds -= 1
         if feed.status == "failed" and not self.begun and not self._reading_feeds:
             raise InputError(feed.detail or f"{feed.name}: the feed failed")
-        if self.begun and not self._day.state.ended:
-            failed = feed.status == "failed"
+        failed = feed.status == "failed"
+        if (
+            self.begun
+            and not self._day.state.ended
+            and (failed or self._watched or self._reading_feeds)
+        ):
             text = f"feed {feed.name} " + (f"failed: {feed.detail}" if failed else "has ended")
             self._day.notice(text, warning=failed)
 
-    async def _make_room(self, batch: Sequence[Message]) -> None:
+    async def _make_room(self, batch: list[Message]) -> None:
         orders = sum(isinstance(message, NewOrder) for message in batch)
 
         def crowded() -> bool:
@@ -202,7 +202,8 @@ class Live(Session):
         if self.roads:
             self._spawn(self.roads.run(self._places_in_use))
             inbox, self._inbox = self._inbox, []
-            self._inbox[:0] = await self._unless_stopped(self.roads.admit(inbox)) or inbox
+            admitted = await self._by_road(inbox)
+            self._inbox[:0] = admitted
         return True
 
     def _start(self, options: Options, fleet: Fleet, geographic: bool) -> None:

@@ -48,7 +48,7 @@ class Replay(Session):
         """Pause, and go on to the next moment at which something happens."""
         self.paused = self._stepping = True
 
-    def _open(self) -> None:
+    async def _open(self) -> None:
         if self.roads:
             self._spawn(self.roads.run(self._places_in_use))
 
@@ -56,10 +56,7 @@ class Replay(Session):
         day = self._day
         if not self._begun:
             self._begun = True
-            messages = self._script.take(day.now)
-            if self.roads:
-                messages = await self._unless_stopped(self.roads.admit(messages))
-            self._script.deliver(day, day.now, messages)
+            self._script.deliver(day, day.now, await self._by_road(self._script.take(day.now)))
             self._clock.jump(day.now)
         delay = await self._step_through(self._script)
         if LONGEST_LULL < delay < math.inf and self._watched:

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from dispatcher.core import events as ev
 from dispatcher.core.day import Day
@@ -25,6 +25,8 @@ from instances.model import Place
 
 if TYPE_CHECKING:
     from dispatcher.roads.network import Roads
+
+Result = TypeVar("Result")
 
 SLICE = 0.01  # real seconds of work after which the screen and the feeds get their turn
 RETRY_WRITE = 1.0
@@ -67,6 +69,7 @@ class Session:
         self.roads: Roads | None = None
         self._clock, self._watched = clock, watched
         self._inbox: list[Message] = []
+        self._arriving: dict[int, list[Message]] = {}  # read, and on their way to the inbox
         self._unwritten: list[ev.Event] = []
         self._tasks: set[asyncio.Task[None]] = set()
         self._crash: BaseException | None = None
@@ -110,7 +113,7 @@ class Session:
     def send(self, message: Message) -> None:
         """Act on the day. A message that cannot be followed comes back as a reject event."""
         if self.roads and isinstance(message, NewOrder):
-            self._spawn(self._send_by_road(self.roads, message))
+            self._spawn(self._take_in([message]))
         else:
             self._inbox.append(message)
             self._wake.set()
@@ -123,7 +126,7 @@ class Session:
     async def run(self) -> None:
         """Run until the day ends or `stop` is called; unwatched, also until it cannot go on."""
         try:
-            self._open()
+            await self._open()
             while not self._stopping:
                 self._wake.clear()
                 delay = await self._turn()
@@ -133,6 +136,9 @@ class Session:
                 if self._day.state.ended or (self._gives_up() and not self._watched):
                     return
                 await self._sleep(delay)
+            for task in self._tasks:
+                task.cancel()
+            self._inbox += [message for batch in self._arriving.values() for message in batch]
             self._wind_up()
             await self._publish()
         finally:
@@ -141,7 +147,7 @@ class Session:
             await asyncio.gather(*self._tasks, return_exceptions=True)
             await self.planner.close()
 
-    def _open(self) -> None:
+    async def _open(self) -> None:
         raise NotImplementedError
 
     async def _turn(self) -> float:
@@ -168,20 +174,36 @@ class Session:
             self._day.notice(text, warning)
             self._wake.set()
 
-        self.roads = Roads(start.osrm, ev.place_of(start.depot), start.speed, notify)
+        self.roads = Roads(start.osrm, ev.place_of(start.depot), start.speed, notify, start.radius)
         return self.roads.metric
 
     def _places_in_use(self) -> list[Place]:
         state = self._day.state
         places = [state.depot.place, *(order.place for order in state.queue.values())]
-        places += [held.place for held in state.held.values() if isinstance(held, NewOrder)]
+        coming = (*state.held.values(), *self._inbox)
+        places += [message.place for message in coming if isinstance(message, NewOrder)]
         for vehicle in state.working.values():
             places += [vehicle.site.place, *(state.orders[stop].place for stop in vehicle.route)]
         return places
 
-    async def _send_by_road(self, roads: "Roads", message: Message) -> None:
-        self._inbox += await roads.admit([message])
+    async def _take_in(self, batch: list[Message]) -> None:
+        """Put messages in the inbox once the day is ready for them. A stop does not lose them."""
+        key = id(batch)
+        self._arriving[key] = batch
+        await self._make_room(batch)
+        if self.roads:
+            batch = await self.roads.admit(batch)
+        del self._arriving[key]
+        self._inbox += batch
         self._wake.set()
+
+    async def _make_room(self, batch: list[Message]) -> None:
+        pass
+
+    async def _by_road(self, messages: list[Message]) -> list[Message]:
+        if self.roads and messages:
+            return await self._unless_stopped(self.roads.admit(messages)) or messages
+        return messages
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
         def done(task: asyncio.Task[None]) -> None:
@@ -228,17 +250,14 @@ class Session:
                 self._stepping = self._stepping and due <= day.now
             elif delay := clock.seconds_until(due):
                 return delay
-            messages = script.take(due)
-            if self.roads and messages:
-                messages = await self._unless_stopped(self.roads.admit(messages))
-            script.deliver(day, due, messages)
+            script.deliver(day, due, await self._by_road(script.take(due)))
         return 0.0
 
-    async def _unless_stopped(self, work: Coroutine[Any, Any, list[Message]]) -> list[Message]:
+    async def _unless_stopped(self, work: Coroutine[Any, Any, Result]) -> Result | None:
         task = asyncio.create_task(work)
         while not task.done() and not self._stopping:
             await asyncio.wait([task], timeout=0.1)
-        return [] if task.cancel() else task.result()
+        return None if task.cancel() else task.result()
 
     def _obstacle(self) -> str | None:
         state = self._day.state
