@@ -38,8 +38,14 @@ def play(
     watch: Watcher | None = None,
 ) -> Outcome:
     """Gives the same events as `dispatcher replay`. `watch` gets the progress of every solve."""
-    day, script, roster = Day(State(start), metric), Script(messages, start), Roster()
-    time = start.t
+    day, script = Day(State(start), metric), Script(messages, start)
+    play_on(day, script, watch)
+    return Outcome(summarise(day.state), [start, *day.take_events()], day.state)
+
+
+def play_on(day: Day, script: Script, watch: Watcher | None = None) -> None:
+    """Run a day from where it stands until it ends, or cannot go on."""
+    roster, time = Roster(), day.now
     while time < math.inf:
         script.deliver(day, time, script.take(time))
         while True:
@@ -50,7 +56,6 @@ def play(
             if not day.replan_due():
                 break
         time = script.next_time(day)
-    return Outcome(summarise(day.state), [start, *day.take_events()], day.state)
 
 
 def _search(request: Request, watch: Watcher | None) -> Search:

@@ -5,7 +5,6 @@ So the actual day counts what is driven, what is planned and what is still queue
 """
 
 import contextlib
-import math
 from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -17,14 +16,12 @@ from dispatcher.core import events as ev
 from dispatcher.core.day import Day
 from dispatcher.core.fold import fold
 from dispatcher.core.metric import MatrixMetric, Metric
-from dispatcher.core.roster import Roster
 from dispatcher.core.script import Script
 from dispatcher.core.state import State
 from dispatcher.runtime.child import Link
 from dispatcher.runtime.worker import Worker, WorkerError
-from dispatcher.simulate import play
+from dispatcher.simulate import play, play_on
 from feeds import messages as msg
-from solvers.base import Search
 
 NICENESS = 19
 EVENTS_A_CALL = 2000  # so that handing over a long day never holds up the loop
@@ -139,15 +136,6 @@ def _played_out(state: State, now: float, metric: Metric | None) -> State:
         day = Day(state, metric)
         play_on(day, Script([msg.Finish(time=max(now, state.now))], state.start))
     return state
-
-
-def play_on(day: Day, script: Script) -> None:
-    roster = Roster()
-    while (time := script.next_time(day)) < math.inf:
-        script.deliver(day, time, script.take(time))
-        while day.replan_due() or day.settle() or day.replan_due():  # type: ignore[func-returns-value]
-            request = day.replanning.request()
-            day.replanning.accept(request, roster.answer(request, Search()))
 
 
 def _with_hindsight(history: Sequence[ev.Event], actual: State, metric: Metric | None) -> State:

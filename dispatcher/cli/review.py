@@ -18,7 +18,7 @@ def review(
     """Scrub through a recorded day. Without a terminal, print its summary."""
     import asyncio
 
-    from dispatcher.cli.running import _on_signals as on_signals
+    from dispatcher.cli.running import on_signals, summary_text
     from dispatcher.cli.terminal import has_terminal, on_terminal
     from dispatcher.log import read_log
 
@@ -34,11 +34,4 @@ def review(
     if not headless and has_terminal():
         with on_terminal():
             asyncio.run(show())
-    import msgspec
-
-    from dispatcher.core.summary import summarise
-    from dispatcher.wording import summary_rows
-
-    summary = summarise(day.state)
-    rows = (f"{name:<10} {value}" for name, value in summary_rows(summary, day.state.start))
-    print(msgspec.json.encode(summary).decode() if json else "\n".join(rows))
+    print(summary_text(day.state, json))

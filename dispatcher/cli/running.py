@@ -15,6 +15,7 @@ import msgspec
 
 from dispatcher.cli.terminal import has_terminal, on_terminal
 from dispatcher.core import events as ev
+from dispatcher.core.state import State
 from dispatcher.core.summary import summarise
 from dispatcher.runtime.mirror import Mirror
 from dispatcher.runtime.replay import Replay
@@ -101,7 +102,7 @@ def run(session: Session, showing: Showing, reopen: Callable[[str], Replay] | No
     return _report(session, showing, stopped)
 
 
-def _on_signals(handler: Callable[[], None]) -> None:
+def on_signals(handler: Callable[[], None]) -> None:
     for number in SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             asyncio.get_running_loop().add_signal_handler(number, handler)
@@ -115,7 +116,7 @@ async def _headless(session: Session) -> bool:
         stopped = True
         session.stop()
 
-    _on_signals(stop)
+    on_signals(stop)
     await session.run()
     return stopped
 
@@ -124,21 +125,23 @@ async def _watch(
     session: Session, showing: Showing, reopen: Callable[[str], Replay] | None
 ) -> Session:
     leave = asyncio.Event()
-    _on_signals(leave.set)
+    on_signals(leave.set)
     from dispatcher.console.launch import watch
 
     return await watch(session, leave, theme=showing.theme, ascii=showing.ascii, reopen=reopen)
 
 
+def summary_text(state: State, json: bool) -> str:
+    if json:
+        return msgspec.json.encode(summarise(state)).decode()
+    rows = summary_rows(summarise(state), state.start)
+    width = max(len(name) for name, _ in rows)
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
+
+
 def _report(session: Session, showing: Showing, stopped: bool) -> int:
     state, journal = session.state, session.outputs.journal
-    summary = summarise(state)
-    if showing.json:
-        text = msgspec.json.encode(summary).decode()
-    else:
-        rows = summary_rows(summary, state.start)
-        width = max(len(name) for name, _ in rows)
-        text = "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
+    summary, text = summarise(state), summary_text(state, showing.json)
     with contextlib.suppress(BrokenPipeError):
         mirror = session.outputs.mirror
         if not (showing.streams_to_stdout and mirror and mirror.backed_up and showing.json):
