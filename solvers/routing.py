@@ -10,6 +10,10 @@ from solvers.cheapest import insert
 from solvers.peer import Seconds, Whole, better_of, in_whole_numbers, spare_to_offer
 from solvers.problem import DEPOT, Plan, Problem
 
+# Where no move is feasible, guided local search looks for one for ever. It is ended after this many
+# polls without a new plan, for each pair of nodes.
+POLLS = 200
+
 
 class Routing(Solver, frozen=True, kw_only=True):
     """The routing library of OR-Tools with guided local search, from the current plan."""
@@ -44,18 +48,22 @@ class Routing(Solver, frozen=True, kw_only=True):
             options.solution_limit = self.solutions
 
         plans: list[Plan] = []  # the best so far, once there is one
-        found, least = 0, float("inf")
+        found, polls, least = 0, 0, float("inf")
 
         def on_plan() -> None:
-            nonlocal found, least
-            found += 1
+            nonlocal found, polls, least
+            found, polls = found + 1, 0
             if (cost := model.CostVar().Min()) < least:
                 least, plans[:] = cost, [_read(model, nodes)]
             search.report(Progress(found, problem.length(plans[0])))
-            if search.stopped():
-                model.CancelSearch()
+
+        def over() -> bool:
+            nonlocal polls
+            polls += 1
+            return polls > POLLS * len(whole.demand) ** 2 or (not polls % 64 and search.stopped())
 
         model.AddAtSolutionCallback(on_plan)
+        model.AddSearchMonitor(model.solver().CustomLimit(over))
         model.CloseModelWithParameters(options)
         routes = [[nodes.NodeToIndex(stop) for stop in route] for route in start]
         routes += [[]] * (len(whole.start) - len(routes))
