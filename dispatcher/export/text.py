@@ -22,7 +22,7 @@ def as_csv(
         if cell is None:
             return ""
         if isinstance(cell, str):
-            return _as_text(plain(cell) if screen else cell)
+            return as_text(plain(cell) if screen else cell)
         if isinstance(cell, datetime):
             return columns.written(cell)
         number = format_float_positional(cell + 0.0, trim="-")
@@ -35,7 +35,7 @@ def as_csv(
     return file.getvalue()
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
     # Some spreadsheets skip leading spaces, and some take the full-width signs too.
     bare = unicodedata.normalize("NFKC", text).lstrip()
