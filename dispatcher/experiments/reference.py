@@ -31,12 +31,15 @@ class Reference:
 
     def lookup(self, tally: Tally, figure: str, any_solver: bool = False) -> dict[str, float]:
         """The figure under the tally's settings, by instance; the lowest, if there are several."""
-        labelled = any(row.settings.get("solver") == tally.setup.label for row in self.rows)
-        ours = {name: tally.setting(name) for name in self.settings}
-        ours["solver"] = tally.setup.label if labelled else tally.setup.options.solver
+        ours = {name: tally.setting(name).casefold() for name in SETTINGS}
+        if not any(row.settings.get("solver") == ours["solver"] for row in self.rows):
+            ours["solver"] = tally.setup.options.solver.casefold()
+        # Letter case is passed over, unless it is all that tells two days apart.
+        days = {name.casefold(): name for name in tally.rows} | {name: name for name in tally.rows}
         found: dict[str, float] = {}
-        for instance, settings, figures in self.rows:
-            if instance in tally.rows and figure in figures:
+        for name, settings, figures in self.rows:
+            instance = days.get(name) or days.get(name.casefold())
+            if instance and figure in figures:
                 ours["rules"] = tally.rows[instance][0].rules
                 if all(ours[k] == v or (any_solver and k == "solver") for k, v in settings.items()):
                     found[instance] = min(figures[figure], found.get(instance, figures[figure]))
@@ -58,7 +61,9 @@ def read_reference(path: Path) -> Reference:
     rows = []
     for line, cells in table:
         try:
-            stated = {name: _setting(name, cells[name]) for name in settings if cells[name]}
+            stated = {
+                name: _setting(name, cells[name].casefold()) for name in settings if cells[name]
+            }
             given = [name for name in read if cells[name].lower() not in _NO_FIGURE]
             figures = {name: _figure(cells[name], name, marks) for name in given}
         except InputError as error:

@@ -1,6 +1,8 @@
 """A report in the terminal, and as Markdown."""
 
+import io
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,6 +21,8 @@ FEWEST_FIGURES = 3  # which always take in distance and mean wait
 
 
 def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a locale without ± must not cost the report
     console = Console(markup=False, highlight=False, emoji=False)
     room = console.width if console.is_terminal else None
     if room is None:
@@ -38,11 +42,15 @@ def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
 def _grid(table: Table, room: int | None) -> rich.table.Table:
     """A narrow terminal breaks headings and leaves out the last columns, but cuts no figure."""
     grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=0)
-    used = 0
-    for index, name in enumerate(map(plain, table.names + table.figures)):
+    names, widths = [*map(plain, table.names + table.figures)], []
+    for index, name in enumerate(names):
         cells = [*(name.split() if room else [name]), *(row[index] for row in table.rows)]
-        width = min(max(map(cell_len, cells)), WIDEST if room else 10_000) + bool(index)
-        used += width + bool(index)
+        widths.append(min(max(map(cell_len, cells)), WIDEST if room else 10_000))
+    airy = room is None or sum(widths) + 2 * (len(widths) - 1) <= room
+    used = -1
+    for index, name in enumerate(names):
+        width = widths[index] + (airy and index > 0)
+        used += width + 1
         if room and used > room and index >= len(table.names) + FEWEST_FIGURES:
             break
         if index < len(table.names):

@@ -65,6 +65,7 @@ elsewhere,insertion,periodic:50,0,1,
     ("text", "encoding"),
     [
         (LONG, "utf-8"),
+        (LONG.upper(), "utf-8"),
         (LONG.replace(",", ";").replace(".", ",").replace("\n", "\r\n"), "utf-8-sig"),
         ("Table 1\n\n" + LONG.replace(",", "\t").replace("instance", "Instance"), "utf-16"),
     ],
