@@ -147,7 +147,7 @@ class Roads:
         else:
             text = (
                 f"the road server {self._url} is down ({outage});"
-                " planning new orders on straight lines until it is back"
+                " meanwhile new orders are planned on straight lines"
             )
         self._notify(text, True)
 
