@@ -1,12 +1,10 @@
 """Put a request to a solver, check its plan, and complete it. This runs in the solver's process."""
 
-import math
 import time
 from collections import Counter
 from dataclasses import dataclass, replace
 
-import numpy as np
-
+from dispatcher.core.lateness import attainable
 from dispatcher.core.request import Request
 from solvers.base import Progress, Search, Solver
 from solvers.cheapest import insert
@@ -28,7 +26,7 @@ def answer(request: Request, solver: Solver | None = None, search: Search | None
     began = time.perf_counter()
     distance, travel = request.matrices()
     strict = replace(request.outline, distance=distance, travel=travel)
-    problem = _attainable(strict)
+    problem = attainable(strict)
     search = search or Search()
     last: list[Progress] = []
     tell = search.report
@@ -82,52 +80,6 @@ def _ask(solver: Solver, problem: Problem, search: Search) -> tuple[Plan | None,
 
 def _loses_pin(problem: Problem, missing: list[int], steady_missing: list[int]) -> bool:
     return any(problem.pinned[order] >= 0 and order not in steady_missing for order in missing)
-
-
-def _attainable(problem: Problem) -> Problem:
-    """Move the deadlines that no vehicle can meet, so that solvers can treat all as hard.
-
-    Such an order may wait past its earliest possible service for as long as the drive from the
-    depot takes, which lets late orders share a vehicle. It is never put off beyond its plan.
-    """
-    if not problem.timed:
-        return problem
-    travel, latest = problem.travel, problem.latest
-    earliest = problem.now + travel[DEPOT] if problem.spare else np.full(len(latest), math.inf)
-    planned = np.full(len(latest), math.inf)
-    for index, vehicle in enumerate(problem.vehicles):
-        reach = vehicle.free + travel[vehicle.start]
-        earliest = np.where(problem.demand <= vehicle.room, np.minimum(earliest, reach), earliest)
-        planned[list(vehicle.route)] = problem.starts(index, vehicle.route)
-    earliest = np.maximum(earliest, problem.opens)
-    relaxed = np.minimum(planned, earliest + travel[DEPOT])
-    relaxed = np.where(earliest <= problem.due, np.minimum(relaxed, problem.due), relaxed)
-    due = np.where(earliest > latest + TIME_TOLERANCE, relaxed, latest)
-    # The user chose the vehicle of a pinned order, and accepted when it gets there.
-    due = np.where((problem.pinned >= 0) & np.isfinite(planned), np.maximum(due, planned), due)
-    orders = slice(1, problem.size + 1)
-    if (due[orders] != latest[orders]).any():
-        due[DEPOT], due[orders.stop :] = math.inf, math.inf
-        problem = replace(problem, due=due, closes=math.inf)
-    if (planned[orders] > due[orders] + TIME_TOLERANCE)[np.isfinite(planned[orders])].any():
-        vehicles = [
-            vehicle._replace(route=_on_time(problem, index))
-            for index, vehicle in enumerate(problem.vehicles)
-        ]
-        problem = replace(problem, vehicles=tuple(vehicles))
-    return problem
-
-
-def _on_time(problem: Problem, index: int) -> tuple[int, ...]:
-    """A vehicle's route without the stops that another vehicle could still reach in time."""
-    here, time, _, route = problem.vehicles[index]
-    kept = []
-    for stop in route:
-        start = max(time + problem.travel.item(here, stop), problem.opens.item(stop))
-        if start <= problem.latest.item(stop) + TIME_TOLERANCE:
-            kept.append(stop)
-            here, time = stop, start + problem.service.item(stop)
-    return tuple(kept)
 
 
 def _late_stops(problem: Problem, plan: Plan) -> list[int]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dispatcher.core import events as ev
 from dispatcher.core.departure import leaves_at
 from dispatcher.core.ledger import Ledger
+from dispatcher.core.shortage import fleet_is_short
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, VehicleState
 from dispatcher.core.timetable import room
 from feeds.messages import Origin
@@ -24,6 +25,7 @@ class Driving:
         self._wakes: list[tuple[float, str]] = []
         self._wake_of: dict[str, float] = {}
         self._awake = dict.fromkeys(self._state.vehicles)  # a set that keeps its order
+        self._short: bool | None = None  # worked out once an instant, as it looks at every route
         ledger.listeners.append(self._notice)
 
     def next_time(self) -> float:
@@ -43,6 +45,7 @@ class Driving:
             self._arrive(self._state.vehicles[name])
 
     def leave(self) -> None:
+        self._short = None
         for name in list(self._awake):
             wake = self._leave(self._state.vehicles[name])
             del self._awake[name]
@@ -138,6 +141,10 @@ class Driving:
             return max(now, vehicle.free)
         if vehicle.route:
             time = leaves_at(state, ledger.metric, vehicle, now)
+            if time > now and self._fleet_is_short():
+                # It holds only for as long as it would otherwise stand before a closed window.
+                first = state.orders[vehicle.route[0]]
+                time = min(time, first.opens - ledger.metric.leg(vehicle.site, first)[1])
             if time > now:
                 if vehicle.holds_until != time:
                     ledger.emit(ev.Holding(t=now, vehicle=vehicle.id, until=time))
@@ -150,6 +157,11 @@ class Driving:
         else:
             self.depart(vehicle, None)
         return self._leave(vehicle)
+
+    def _fleet_is_short(self) -> bool:
+        if self._short is None:
+            self._short = fleet_is_short(self._state, self._ledger.now)
+        return self._short
 
     def _goes_home_at(self, vehicle: VehicleState) -> float:
         state, totals = self._state, self._state.totals

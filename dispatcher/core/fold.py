@@ -77,7 +77,8 @@ def _placed(state: State, event: ev.Placed) -> None:
     totals = state.totals
     totals.demand += order.demand
     totals.smallest_demand = min(totals.smallest_demand, order.demand)
-    totals.at_start += event.t <= state.start.t
+    # A live day takes a moment to read the orders that were waiting for it.
+    totals.at_start += event.t <= state.start.t + (state.start.live is not None)
 
 
 def _held(state: State, event: ev.Held) -> None:

@@ -51,6 +51,7 @@ class VehicleState:
     id: str
     site: Site  # where it is, or is heading
     came_from: Site
+    number: int = 0  # its position in the fleet
     target: OrderState | None = None  # the committed stop, until it is served or taken away
     route: tuple[str, ...] = ()  # the uncommitted stops
     load: float = 0.0
@@ -131,7 +132,7 @@ class State:
         self.recent: deque[OrderState] = deque(maxlen=RECENT_ORDERS)
         self.vehicles: dict[str, VehicleState] = {}
         self.working: dict[str, VehicleState] = {}  # those that are out or have a route
-        self.ready: dict[str, VehicleState] = {}  # the others in service, longest idle first
+        self.ready: dict[str, VehicleState] = {}  # the others in service
         self.held: dict[int, Message] = {}
         self.last_held = 0
         self.cursors: dict[str, str] = {}
@@ -167,12 +168,13 @@ class State:
 
     def vehicle(self, name: str) -> VehicleState:
         if name not in self.vehicles:
-            self.vehicles[name] = self.ready[name] = VehicleState(name, self.depot, self.depot)
+            vehicle = VehicleState(name, self.depot, self.depot, len(self.vehicles))
+            self.vehicles[name] = self.ready[name] = vehicle
         return self.vehicles[name]
 
     def idle(self) -> Iterator[str]:
         """Vehicles that stand ready at the depot, then new ones if the fleet has no limit."""
-        yield from self.ready
+        yield from sorted(self.ready, key=lambda name: self.vehicles[name].number)
         number = len(self.vehicles)
         while not self.finite:
             number += 1

@@ -180,6 +180,18 @@ def test_a_patient_van_does_not_hold_when_it_is_needed_for_another_trip():
     assert not any(late for (late, _) in of(events, "serve", "late", "t"))
 
 
+def test_a_needed_van_still_does_not_drive_to_a_window_that_is_closed():
+    orders = [order(name, 20, demand=6, opens=50.0, due=300.0) for name in "ab"]
+    assert legs(run(orders, depart="patient", vehicles=1))[0][0] == 30
+
+
+def test_late_stops_do_not_wander_between_vehicles():
+    orders = [order(str(n), 20 * (-1) ** n, n, time=n, service=9.0, demand=0.1) for n in range(30)]
+    summary = play(start(vehicles=2, promise=40), orders).summary
+    assert summary.late > 10
+    assert summary.reassigned < 10
+
+
 def test_a_promise_tightens_a_deadline_but_does_not_overrule_a_window():
     orders = [
         order("a", 1, time=5),
