@@ -43,6 +43,7 @@ class Console(App[None]):
             self.register_theme(textual_theme(name))
         self.theme = theme
         self.set_class(ascii, "ascii")
+        self.set_class(not colour, "colourless")
 
     def get_default_screen(self) -> Desk:
         return self.desk

@@ -23,10 +23,11 @@ class Forecast:
     def __init__(self) -> None:
         self._runs: dict[str, _Run] = {}
         self._checked: dict[str, _Run] = {}
+        self._distances: tuple[float, float] | None = None
 
     def move_to(self, state: State, metric: Metric, now: float) -> None:
         self._state, self._metric, self._now = state, metric, now
-        self._checked = {}
+        self._checked, self._distances = {}, None
 
     def table(self, vehicle: VehicleState) -> Timetable:
         return self._run(vehicle).table
@@ -45,10 +46,12 @@ class Forecast:
 
     def distances(self) -> tuple[float, float]:
         """The whole fleet's, driven and planned."""
-        working = self._state.working.values()
-        ahead = sum(map(self._rest_of_leg, working))
-        planned = sum(self.table(vehicle).distance for vehicle in working)
-        return max(0.0, self._state.totals.distance - ahead), ahead + planned
+        if self._distances is None:
+            working = self._state.working.values()
+            ahead = sum(map(self._rest_of_leg, working))
+            planned = sum(self.table(vehicle).distance for vehicle in working)
+            self._distances = max(0.0, self._state.totals.distance - ahead), ahead + planned
+        return self._distances
 
     def starts(self, order: OrderState) -> float:
         """When its service started or will start; inf if it is on no vehicle."""

@@ -1,5 +1,6 @@
 """A border around one pane, with tabs for the others that share its place."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from textual import events
@@ -82,7 +83,7 @@ class Frame(Surface):
             self._desk.touch()
 
     def _top(self, width: int, edge: str, focused: bool) -> Line:
-        for letters in (None, 4, 0):  # the other tabs' titles shrink until all fit
+        for letters in (None, 3, 0):  # the other tabs' titles shrink until all fit
             line: Line = [("╭", edge)]
             self._titles = []
             for tab in self.tabs:
@@ -99,7 +100,7 @@ class Frame(Surface):
                 self._titles.append((width_of(line), tab))
             if width_of(line) < width:
                 break
-        return [*fit([*line, ("─" * (width - 1 - width_of(line)), edge)], width - 1), ("╮", edge)]
+        return _border(line, self.pane.corner, "╮", width, edge)
 
     def _bottom(self, width: int, edge: str, focused: bool) -> Line:
         pane, line = self.pane, [("╰", edge)]
@@ -107,8 +108,11 @@ class Frame(Surface):
         if pane.filter or typing:
             text = clip(plain(pane.filter)[::-1], width // 2)[::-1]
             line.append((f" /{text}{'▏' * typing} ", "page bold on warn"))
-        room = width - 1 - width_of(line)
-        note = pane.note(room - 2)
-        note = [(" ", "dim"), *note, (" ", "dim")] if note and width_of(note) <= room - 2 else []
-        line += [("─" * (room - width_of(note)), edge), *note]
-        return [*fit(line, width - 1), ("╯", edge)]
+        return _border(line, pane.note, "╯", width, edge)
+
+
+def _border(left: Line, write: Callable[[int], Line], end: str, width: int, edge: str) -> Line:
+    room = width - 1 - width_of(left)
+    note = write(room - 2)
+    note = [(" ", "dim"), *note, (" ", "dim")] if note and width_of(note) <= room - 2 else []
+    return [*fit([*left, ("─" * (room - width_of(note)), edge), *note], width - 1), (end, edge)]

@@ -17,8 +17,8 @@ def arrange(area: Region, titles: tuple[str, ...]) -> list[Place]:
         upper, lower = right.split_horizontal(height * 11 // 20)
         return [
             (left, ("Map",)),
-            (upper, ("Vehicles", "Orders", "Timeline", "What if")),
-            (lower, ("Events", "Detail", "Charts")),
+            (upper, ("Vehicles", "Orders", "What if")),
+            (lower, ("Events", "Detail", "Charts", "Timeline")),
         ]
     top, bottom = area.split_horizontal(height - max(11, height // 4))
     if width < 180:

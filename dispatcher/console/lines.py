@@ -1,7 +1,9 @@
 """Lines of inked text, measured in terminal cells. Nothing here is ever read as markup."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 
@@ -12,9 +14,11 @@ Line = list[Span]
 
 LONGEST_NAME = 24
 
+_cells = lru_cache(maxsize=4096)(cell_len)
+
 
 def width_of(line: Iterable[Span]) -> int:
-    return sum(cell_len(text) for text, _ in line)
+    return sum(_cells(text) for text, _ in line)
 
 
 def clip(text: str, width: int) -> str:
@@ -25,6 +29,8 @@ def clip(text: str, width: int) -> str:
 
 def name(text: str, width: int = LONGEST_NAME) -> str:
     """An id from a feed, made safe and short. Long ids tend to differ at their end."""
+    if len(text) <= width and text.isascii() and text.isprintable():
+        return text
     text = plain(text if len(text) <= 4 * width else text[: 2 * width] + text[-2 * width :])
     if cell_len(text) <= width:
         return text
@@ -36,13 +42,15 @@ def fit(line: Iterable[Span], width: int, right: bool = False) -> Line:
     """Cut or pad a line to exactly this width."""
     fitted: Line = []
     for text, ink in line:
-        length = cell_len(text)
+        length = len(text) if text.isascii() else _cells(text)
         if length > width:
             return [*fitted, (clip(text, width), ink)] if width else fitted
         fitted.append((text, ink))
         width -= length
-    if width > 0:
-        fitted.insert(0 if right else len(fitted), (" " * width, "text"))
+    if width > 0 and right:
+        fitted.insert(0, (" " * width, "text"))
+    elif width > 0:
+        fitted.append((" " * width, "text"))
     return fitted
 
 
@@ -59,7 +67,7 @@ def centred(line: Line, width: int) -> Line:
 def joined(parts: Iterable[Line], gap: str = "  ") -> Line:
     line: Line = []
     for part in filter(None, parts):
-        line += [(gap, "dim"), *part] if line else part
+        line += [(gap, "text"), *part] if line else part
     return line
 
 
@@ -102,6 +110,23 @@ def on(line: Iterable[Span], background: str) -> Line:
 def gauge(share: float, width: int, ink: str) -> Line:
     full = min(width, max(share > 0, round(share * width)))
     return [("■" * full, ink), ("·" * (width - full), "faint")]
+
+
+def figure(number: float, width: int, places: int = 0) -> str:
+    """As exactly as the width allows, since a number that is cut short reads as another."""
+    forms = (
+        f"{number:,.{places}f}",
+        f"{number:.0f}",
+        f"{number / 1e3:.0f}k",
+        f"{number / 1e6:.0f}M",
+    )
+    return next((form for form in forms if len(form) <= width), f"{number:.0e}")
+
+
+def round_below(most: float) -> float:
+    """The largest of 1, 2, 5, 10 and so on, or their tenths, that is no more than this."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
 
 
 def amount(number: float) -> str:

@@ -43,7 +43,7 @@ _ROUTES = {
 
 _ASCII = str.maketrans(
     "─│╭╮╰╯━┃┊═…·•●○◆■█░×▲▼►◄↑↓←→✓‖▏⌂»",
-    "-|++++=#:=~.*@o*##~x^v><^v<>+|_D>",
+    "-|++++=#:=~.**o+##~x^v><^v<>+|_D>",
 )
 for _dots in range(1, 256):
     _upper, _lower = _dots & 0b00011011, _dots & 0b11100100
@@ -95,6 +95,8 @@ def textual_theme(theme: str) -> Theme:
         surface=colours["bar"],
         panel=colours["cursor"],
         variables={
+            "scrollbar": colours["dim"],
+            "scrollbar-background": colours["bar"],
             "text-muted": colours["dim"],
             "block-cursor-background": colours["accent"],
             "block-cursor-foreground": colours["page"],

@@ -64,8 +64,9 @@ def time_or_blank(view: View, tick: float) -> str:
 
 def time_width(view: View) -> int:
     """Room for any time in a table, which on a day that spans dates says which one."""
-    ends = (view.begins, max(view.horizon, view.chronicle.last_due))
-    return max(5, *(len(view.time(tick)) for tick in ends))
+    last = max(view.horizon, view.chronicle.last_due)
+    ends = (view.begins, last if view.state.start.clock else 2 * last)  # vehicles stay out longer
+    return max(4, *(len(view.time(tick)) for tick in ends))
 
 
 def next_replan(view: View) -> str:

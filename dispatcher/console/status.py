@@ -56,7 +56,7 @@ class Status:
         overdue = sum(vehicle.overdue for vehicle in state.working.values())
 
         def flag(number: int, words: str, ink: str) -> Line:
-            return [(f"{number:,} {words}", ink)] if number else []
+            return [(f"{'!' if ink != 'dim' else '+'} {number:,} {words}", ink)] if number else []
 
         parts: list[tuple[int, Line]] = [
             (0, labelled(" distance", view.units.distance(driven), "text bold")),
@@ -116,7 +116,7 @@ def standstill(view: View) -> str | None:
 
 def _share(parts: list[tuple[int, Line]], right: Line, width: int, reserve: bool) -> Line:
     parts = [part for part in parts if part[1]]
-    room = width - (width_of(right) + 1 if reserve and width >= 60 else 0)
+    room = width - (width_of(right) + 1 if reserve and width >= 60 else 1)
     gap = 3 if width >= 110 else 2
     kept = most_needed([width_of(line) for _, line in parts], [r for r, _ in parts], room, gap)
     return apart(joined((parts[index][1] for index in kept), " " * gap), right, width)

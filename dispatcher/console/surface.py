@@ -1,5 +1,8 @@
 """The widget under everything on the desk. It repaints only the lines that have changed."""
 
+from itertools import groupby
+from operator import itemgetter
+
 from rich.segment import Segment
 from textual.geometry import Region
 from textual.strip import Strip
@@ -54,6 +57,7 @@ class Surface(Widget):
 
     def _strip(self, line: Line, width: int) -> Strip:
         palette = self.palette
-        if palette.ascii:
-            line = [(palette.spell(text), ink) for text, ink in line]
-        return Strip([Segment(text, palette[ink]) for text, ink in line if text], width)
+        # Spans of one ink are joined, since each costs an escape sequence.
+        runs = groupby(line, itemgetter(1))
+        texts = ((palette.spell("".join([text for text, _ in run])), ink) for ink, run in runs)
+        return Strip([Segment(text, palette[ink]) for text, ink in texts if text], width)

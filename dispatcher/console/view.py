@@ -11,6 +11,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 from dispatcher.console.chronicle import Chronicle
 from dispatcher.console.forecast import Forecast
+from dispatcher.console.lines import round_below
 from dispatcher.console.palette import ROUTES
 from dispatcher.core import events as ev
 from dispatcher.core.metric import Metric
@@ -18,6 +19,7 @@ from dispatcher.core.policies import policy_choices
 from dispatcher.core.state import OrderState, State, VehicleState
 from dispatcher.log import Log
 from dispatcher.runtime.clock import Clock
+from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Session
 from dispatcher.wording import Units
 from feeds.messages import Change
@@ -88,9 +90,17 @@ class View:
 
     @property
     def horizon(self) -> float:
-        start = self.state.start
-        planned = None if self._source.state.ended else start.length or start.closes
-        return max(self.present, planned or -math.inf, self.begins + 1)
+        start, session = self.state.start, self.session
+        planned = start.length or start.closes
+        if isinstance(session, Replay) and session.recording.messages:
+            planned = planned or session.recording.messages[-1].time
+        if session is None or session.state.ended:
+            return max(self.present, self.begins + 1)
+        if planned and planned >= max(self.present, self.begins + 1):
+            return planned
+        # It moves on in steps, so that what is drawn against time holds still in between.
+        step = round_below(max(10.0, (self.present - self.begins) / 4))
+        return (self.present // step + 1) * step
 
     @property
     def order(self) -> OrderState | None:
@@ -104,6 +114,11 @@ class View:
             return self.state.vehicles.get(order.vehicle or "")
         kind, key = self.selected or ("", "")
         return self.state.vehicles.get(key) if kind == "vehicle" else None
+
+    @property
+    def size(self) -> int:
+        """How much there is to draw, for `Kept`."""
+        return self.state.open_orders + len(self.state.orders) // 8
 
     def ink(self, vehicle: str | None) -> str:
         return self._inks.get(vehicle or "", "text")

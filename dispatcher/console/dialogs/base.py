@@ -25,6 +25,7 @@ class Dialog(ModalScreen[Answer | None]):
     # With priority, so that keys typed right after a Tab reach the next field.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "answer(None)", priority=True),
+        Binding("q", "app.quit"),
         Binding("tab", "app.focus_next", priority=True),
         Binding("shift+tab", "app.focus_previous", priority=True),
     ]

@@ -38,7 +38,6 @@ class _Pages(VerticalScroll):
 class Help(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("question_mark", "answer(None)", priority=True),
-        Binding("q", "app.quit", priority=True),
     ]
     DEFAULT_CLASSES = "wide"
     keys = "esc close"

@@ -32,6 +32,10 @@ class Pane:
         """What stands in the lower border. It is asked for after `draw`."""
         return []
 
+    def corner(self, width: int) -> Line:
+        """What stands at the right of the upper border."""
+        return []
+
     def steer(self, move: Move) -> None:
         """Follow a key that moves, by default as a list does."""
         far = 10**9

@@ -1,9 +1,8 @@
 """Which part of the plane the map shows. Both axes always have the same scale."""
 
-import math
-
 import numpy as np
 
+from dispatcher.console.lines import round_below
 from solvers.problem import Floats
 
 MARGIN = 3  # dots around what is fitted
@@ -29,7 +28,7 @@ class Camera:
 
     def frame(self, low: Floats, high: Floats, width: int, height: int) -> None:
         self._size = np.array([2.0 * width, 4.0 * height])
-        spans = high - low if (high > low).any() else np.full(2, 10.0)
+        spans = high - low if (high - low).max() > 1e-9 else np.full(2, 10.0)
         self._fitted = 1 / float((spans / np.maximum(1, self._size - 2 * MARGIN)).max())
         if self.fitting:
             self.centre, self.scale = (low + high) / 2, self._fitted
@@ -51,7 +50,5 @@ class Camera:
 
     def ruler(self, most_cells: int) -> tuple[int, float]:
         """The cells that a round distance takes, and that distance."""
-        most = 2 * most_cells / self.scale
-        power = 10.0 ** math.floor(math.log10(most))
-        distance = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
+        distance = round_below(2 * most_cells / self.scale)
         return max(1, round(distance * self.scale / 2)), distance

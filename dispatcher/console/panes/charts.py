@@ -3,6 +3,7 @@
 import math
 from array import array
 from bisect import bisect_right
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dispatcher.console.canvas import Canvas
 from dispatcher.console.lines import Line, apart, fit, joined, message, name
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.phrases import labelled
+from dispatcher.console.view import Kept, View
 from solvers.problem import Floats
 
 MOST_REPORTS = 400  # of a solve, that are drawn
@@ -18,10 +20,14 @@ MOST_REPORTS = 400  # of a solve, that are drawn
 class Charts(Pane):
     title = "Charts"
 
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._kept: Kept[list[Line]] = Kept(view)
+
     def draw(self, width: int, height: int) -> list[Line]:
         if height < 5:
             return message("Press z for more room.", width, height)
-        if self.view.session is None:
+        if self.view.session is None or self.view.past:  # no earlier solve is kept
             return self._day(width, height)
         if height >= 18:
             rows = height // 3
@@ -32,6 +38,10 @@ class Charts(Pane):
         return [fit(a, width - side) + b for a, b in zip(left, right, strict=True)]
 
     def _day(self, width: int, height: int) -> list[Line]:
+        draw = partial(self._draw_day, width, height)
+        return self._kept.get(draw, self.view.size, (width, height), timed=True)
+
+    def _draw_day(self, width: int, height: int) -> list[Line]:
         view, chronicle = self.view, self.view.chronicle
         upper = (height - 3) // 2
         distance, queue = Canvas(width, upper), Canvas(width, height - 3 - upper)
@@ -86,8 +96,8 @@ class Charts(Pane):
         title: Line = [("this solve" if running else "last solve", "dim")]
         every = planner.progress[:: len(planner.progress) // MOST_REPORTS + 1]
         reports = [r for r in (*every, *planner.progress[-1:]) if math.isfinite(r.best)]
-        if not reports or self.view.past:
-            return [title, *message("none kept" if reports else "none yet", width, height - 1)]
+        if not reports:
+            return [title, *message("none yet", width, height - 1)]
         last, canvas = reports[-1], Canvas(width, height - 3)
         best = np.array([report.best for report in reports])
         steps = np.maximum.accumulate([report.iteration for report in reports])

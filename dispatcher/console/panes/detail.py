@@ -60,7 +60,10 @@ class Detail(Pane):
         lines: list[Line] = [
             [("The day has ended", "good bold") if state.ended else ("The day so far", "text bold")]
         ]
-        lines += [labelled(f"{label:<8}", value) for label, value in rows[:USUAL_ROWS]]
+        # The summary counts a leg from its start, and the status line as it is driven.
+        driven = {"distance": self.view.units.distance(self.view.forecast.distances()[0])}
+        usual = dict(rows[:USUAL_ROWS]) | driven
+        lines += [labelled(f"{label:<8}", value) for label, value in usual.items()]
         rare = [[(f"{value} ", "text"), (label, "dim")] for label, value in rows[USUAL_ROWS:]]
         return lines + wrap(joined(rare, ", "), width)
 

@@ -38,7 +38,7 @@ class Map(Pane):
 
     def draw(self, width: int, height: int) -> list[Line]:
         view, camera = self.view, self.camera
-        self._size, size = (width, height), len(view.state.orders) // 8 + view.state.open_orders
+        self._size, size = (width, height), view.size
         camera.frame(*self._bounds.get(self._measure, size), width, height)
         self._keep_selection_in_sight()
         terms = camera.terms, view.selected, view.state.ended
@@ -50,11 +50,13 @@ class Map(Pane):
             lines[: len(parts)] = [on(centred(part, width), "bar") for part in parts]
         return lines
 
+    def corner(self, width: int) -> Line:
+        cells, distance = self.camera.ruler(max(3, width // 4))
+        unit = " km" * self.view.state.depot.place.geographic
+        zoom = "" if self.camera.fitting else f"×{self.camera.zoom:.3g}  "
+        return [(zoom, "warn"), ("═" * cells, "text"), (f" {distance:g}{unit}", "dim")]
+
     def note(self, width: int) -> Line:
-        view = self.view
-        cells, distance = self.camera.ruler(max(3, width // 7))
-        unit = " km" * view.state.depot.place.geographic
-        zoom = "" if self.camera.fitting else f" ×{self.camera.zoom:.3g}"
         keys: list[Line] = [
             [(phrases.DEPOT, "text bold"), (" depot", "dim")],
             [(phrases.QUEUED, "warn bold"), (" queued", "dim")],
@@ -62,10 +64,9 @@ class Map(Pane):
             [(phrases.SERVED, "dim"), (" served", "dim")],
             [(phrases.RISK, "bad bold"), (" late", "dim")],
             [("►", "page on route0"), (" vehicle", "dim")],
-            [("═" * cells, "text"), (f" {distance:g}{unit}{zoom}", "dim")],
         ]
-        ranks = [4, 1, 2, 3, 5, 6, 0]
-        if not view.chronicle.has_deadlines:
+        ranks = [4, 1, 2, 3, 5, 6]
+        if not self.view.chronicle.has_deadlines:
             del keys[4], ranks[4]
         kept = most_needed([width_of(key) for key in keys], ranks, width, 1)
         return joined((keys[index] for index in kept), " ")
@@ -202,14 +203,16 @@ class Map(Pane):
         self._write(canvas, view.state.depot.point, phrases.DEPOT, "page bold on text")
         seen = np.flatnonzero(canvas.inside(here)).tolist()
         labelled = len(seen) * CELLS_A_LABEL <= canvas.width * canvas.height
+        cells = (here // (2, 4)).tolist()
         for index in seen:
-            vehicle, (x, y) = out[index], here[index].tolist()
+            vehicle, (column, row) = out[index], map(int, cells[index])
             sign, ink = self._sign(vehicle), self._ink(vehicle.id)
             if vehicle.id == self._lit or (labelled and ink != "faint"):
                 back = ink if vehicle.available and not vehicle.overdue else "bad"
                 sign, ink = sign + _label(vehicle.id, 6), f"page bold on {back}"
-            column = min(int(x) // 2, canvas.width - len(sign))
-            canvas.write(column, int(y) // 4, sign, "dim" if ink == "faint" else ink)
+            canvas.write(
+                min(column, canvas.width - len(sign)), row, sign, "dim" if ink == "faint" else ink
+            )
         if order := view.order:
             self._mark_selected(canvas, order)
 

@@ -43,7 +43,7 @@ class Orders(Table[OrderState]):
         view = self.view
         ids = max(3, min(width // 4, view.chronicle.longest_id))
         clock = phrases.time_width(view)
-        vans = 10 if view.state.start.names else 4
+        vans = max(4, min(width // 6, max(map(len, view.state.start.names), default=0)))
 
         def ink(order: OrderState) -> str:
             return "text" if order.open else "dim"
@@ -71,7 +71,7 @@ class Orders(Table[OrderState]):
             ),
             Column(
                 "age",
-                6,
+                7,
                 lambda o: [(self._age(o), ink(o))],
                 lambda o: phrases.waited(view, o),
                 rank=1,
@@ -98,10 +98,10 @@ class Orders(Table[OrderState]):
         return self.view.units.duration(phrases.waited(self.view, order))
 
     def _urgency(self, order: OrderState) -> tuple[int, float]:
-        """The queue by age, then what runs late, what comes next, and what is done."""
+        """The queue, what runs late, the rest and what is done. By age, which no replan changes."""
         if order.status == "queued":
             return 0, order.placed
         if not order.open:
-            return 3, -(order.served or order.placed)
-        forecast = self.view.forecast
-        return 1 if forecast.risk(order) else 2, forecast.starts(order)
+            return 4, -(order.served or order.placed)
+        rank = 1 if self.view.forecast.risk(order) else 2 if order.status == "committed" else 3
+        return rank, order.placed

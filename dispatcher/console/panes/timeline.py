@@ -1,12 +1,14 @@
 """Each vehicle's day as a bar."""
 
+import math
 from bisect import bisect_right
 from itertools import groupby
 
 from dispatcher.console.chronicle import Shift
-from dispatcher.console.lines import Line, joined, most_needed
+from dispatcher.console.lines import Line, joined, most_needed, round_below
 from dispatcher.console.panes.table import Column
 from dispatcher.console.panes.vehicles import Fleet
+from dispatcher.console.view import Kept, View
 from dispatcher.core.state import Activity, VehicleState
 
 # Without an ink of its own a sign takes the vehicle's.
@@ -21,6 +23,8 @@ _SIGNS: dict[Activity, tuple[str, str]] = {
     "overdue": ("!", "bad bold"),
     "unavailable": ("×", "bad"),
 }
+DAY = 24 * 60
+_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _LEGEND: tuple[Activity, ...] = ("driving", "serving", "holding", "unavailable", "waiting")
 
 
@@ -28,16 +32,22 @@ class Timeline(Fleet):
     title = "Timeline"
     hints = (("/", "filter"),)
 
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._bars: Kept[dict[str, Line]] = Kept(view)
+
     def columns(self, width: int) -> list[Column[VehicleState]]:
         view, names = self.view, self.name_column(width // 6)
         cells = max(1, width - names.width - 1)
         step = (view.horizon - view.begins) / cells
-        axis = ""
-        while (
-            len(axis) + len(label := f"▏{view.units.time(view.begins + len(axis) * step)}") <= cells
-        ):
-            axis += label.ljust(max(12, len(label) + 2))
-        return [names, Column(axis[:cells], cells, lambda v: self._bar(v, cells, step))]
+        bars = self._bars.get(dict, view.size, (cells, step), timed=True) if width else {}
+
+        def bar(vehicle: VehicleState) -> Line:
+            if vehicle.id not in bars:
+                bars[vehicle.id] = self._bar(vehicle, cells, step)
+            return bars[vehicle.id]
+
+        return [names, Column(self._axis(cells, step), cells, bar)]
 
     def note(self, width: int) -> Line:
         if self.filter:
@@ -46,12 +56,27 @@ class Timeline(Fleet):
         kept = most_needed([len(a) + 2 for a in _LEGEND], range(len(keys)), width, 1)
         return joined((keys[index] for index in kept), " ")
 
+    def _axis(self, cells: int, step: float) -> str:
+        """Round times, at least ten cells apart."""
+        view, least, axis = self.view, 10 * step, ""
+        spacing = max(1.0, round_below(2.5 * least))
+        if moment := view.units.moment(view.begins):
+            spacing = next((m for m in _MINUTES if m >= least), DAY * math.ceil(least / DAY))
+        since = moment.hour * 60 + moment.minute + moment.second / 60 if moment else view.begins
+        tick = view.begins + -since % spacing
+        while tick < view.horizon:
+            column, label = int((tick - view.begins) / step), f"▏{view.units.time(tick + 0.02)}"
+            if len(axis) <= column <= cells - len(label):
+                axis = axis.ljust(column) + label
+            tick += spacing
+        return axis
+
     def _bar(self, vehicle: VehicleState, cells: int, step: float) -> Line:
         view = self.view
         shift, begins = view.chronicle.shifts.get(vehicle.id, Shift()), view.begins
-        signs = []
-        for cell in range(min(cells, int((view.now - begins) / step) + 1)):
-            at = bisect_right(shift.times, min(view.now, begins + (cell + 0.5) * step))
+        signs, now = [], view.now
+        for cell in range(min(cells, int(max(0, now - begins) / step) + 1)):
+            at = bisect_right(shift.times, min(now, begins + (cell + 0.5) * step))
             signs.append(_SIGNS[shift.activities[at - 1] if at else "idle"])
         for served in shift.served[: vehicle.stops]:  # a stop may be too short to fill a cell
             cell = min(len(signs) - 1, int((served.t - begins) / step))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, gauge, name, width_of
+from dispatcher.console.lines import Line, amount, figure, gauge, name, width_of
 from dispatcher.console.panes.table import Column, Table, naturally
 from dispatcher.console.view import View
 from dispatcher.core.state import VehicleState
@@ -48,16 +48,18 @@ class Vehicles(Fleet):
     def columns(self, width: int) -> list[Column[VehicleState]]:
         view, forecast = self.view, self.view.forecast
         capacity = amount(view.state.start.capacity)
-        stop = max(5, min(width // 7, view.chronicle.longest_id))
+        stop = max(4, min(width // 7, view.chronicle.longest_id))
+        narrow = width < 50
         places = 1 if view.state.start.depot.lat is not None else 0
+        plan = 4 if narrow else 5
         return [
             self.name_column(width // 6),
             Column("state", 11, self._state, self._standing),
             Column("", 5, self._gauge, rank=4),
             Column(
                 "load",
-                max(5, 2 * len(capacity) + 1),
-                lambda vehicle: [(amount(vehicle.load), "text"), (f"/{capacity}", "dim")],
+                4 if narrow else max(5, 2 * len(capacity) + 1),
+                lambda vehicle: self._load(vehicle, narrow),
                 lambda vehicle: vehicle.load,
                 rank=1,
                 right=True,
@@ -82,15 +84,17 @@ class Vehicles(Fleet):
             Column(
                 "driven",
                 6,
-                lambda vehicle: [(f"{forecast.driven(vehicle):,.{places}f}", "text")],
+                lambda vehicle: [(figure(forecast.driven(vehicle), 6, places), "text")],
                 forecast.driven,
                 rank=2,
                 right=True,
             ),
             Column(
                 "plan",
-                5,
-                lambda v: [(f"{left:,.{places}f}", "dim")] if (left := forecast.planned(v)) else [],
+                plan,
+                lambda v: (
+                    [(figure(left, plan, places), "dim")] if (left := forecast.planned(v)) else []
+                ),
                 forecast.planned,
                 rank=3,
                 right=True,
@@ -119,6 +123,12 @@ class Vehicles(Fleet):
     def _gauge(self, vehicle: VehicleState) -> Line:
         return gauge(vehicle.load / self.view.state.start.capacity, 5, self.view.ink(vehicle.id))
 
+    def _load(self, vehicle: VehicleState, as_share: bool) -> Line:
+        capacity = self.view.state.start.capacity
+        if as_share:
+            return [(f"{vehicle.load / capacity:.0%}", "text")]
+        return [(amount(vehicle.load), "text"), (f"/{amount(capacity)}", "dim")]
+
     def _stops(self, vehicle: VehicleState) -> int:
         return len(vehicle.route) + (vehicle.target is not None)
 
@@ -131,6 +141,8 @@ class Vehicles(Fleet):
         return [(name(order.id, width), phrases.RISK_INKS[self.view.forecast.risk(order)])]
 
     def _arrival(self, vehicle: VehicleState) -> float:
+        if vehicle.target and vehicle.arrives <= self.view.now:
+            return self.view.forecast.starts(vehicle.target)
         if vehicle.target or vehicle.homeward:
             return vehicle.arrives
         return self.view.forecast.table(vehicle).visits[0].arrives if vehicle.route else math.inf

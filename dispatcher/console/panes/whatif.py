@@ -4,7 +4,17 @@ import asyncio
 import contextlib
 import time
 
-from dispatcher.console.lines import Line, fit, gauge, joined, message, most_needed, name, on
+from dispatcher.console.lines import (
+    Line,
+    figure,
+    fit,
+    gauge,
+    joined,
+    message,
+    most_needed,
+    name,
+    on,
+)
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.view import View
 from dispatcher.whatif import Case, Choice, Figures, Weigher, portable
@@ -117,7 +127,7 @@ class WhatIf(Pane):
         wait = "" if case == "hindsight" else self.view.units.duration(figures.mean_wait)
         missed = figures.late + figures.unserved
         return [
-            [(f"{figures.distance:,.1f}" if longest < 1e5 else f"{figures.distance:,.0f}", ink)],
+            [(figure(figures.distance, 8, 1), ink)],
             [(change, colour)],
             [(wait if len(wait) <= 5 else wait.rstrip("m").partition(".")[0], ink)],
             [(f"{missed:,}", "bad" if missed else "dim")],

@@ -1,0 +1,173 @@
+"""The console's first frame, key latency and idle cost on a real pseudo-terminal.
+
+    python benchmarks/console.py [start] [keys] [idle]
+
+Each stands beside a peer in the same run: a Textual app of one label, which is the floor, and
+one that keeps the same rows in DataTables and updates them cell by cell.
+"""
+
+import json
+import os
+import random
+import re
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import psutil
+from pseudo_terminal import Terminal
+
+DISPATCHER = [sys.executable, "-m", "dispatcher"]
+SIZES = ((80, 24), (120, 40), (200, 60))
+ORDERS, VEHICLES, PRESSES = 2000, 200, 240
+IDLE_SECONDS = 15
+
+PEER = f"""
+import sys, time
+from textual.app import App
+from textual.widgets import DataTable, Label
+
+class Peer(App):
+    CSS = "DataTable {{ height: 1fr }}"
+    presses = 0
+
+    def compose(self):
+        yield Label("0 q quit")
+        for rows in ({VEHICLES}, {ORDERS}) if "tables" in sys.argv else ():
+            table = DataTable()
+            table.add_columns("id", "state", "load", "at", "age")
+            table.add_rows((row, "driving", 0, 100, "0.0") for row in range(rows))
+            yield table
+
+    def on_mount(self):
+        if "tables" in sys.argv:
+            self.set_interval(1, self.age)
+
+    def age(self):
+        for table in self.query(DataTable):
+            for row in range(table.row_count):
+                table.update_cell_at((row, 4), f"{{time.time() % 10:.1f}}")
+
+    def on_key(self):
+        self.presses += 1
+        self.query_one(Label).update(f"{{self.presses}} q quit")
+
+Peer().run()
+"""
+BARE, TABLES = [sys.executable, "-c", PEER], [sys.executable, "-c", PEER, "tables"]
+
+Probe = Callable[[list[str]], object]
+
+
+def order_lines(luck: random.Random, count: int) -> str:
+    places = ({"x": luck.uniform(0, 1000), "y": luck.uniform(0, 1000)} for _ in range(count))
+    return "".join(json.dumps(place) + "\n" for place in places)
+
+
+@contextmanager
+def large_day(size: tuple[int, int]) -> Iterator[Terminal]:
+    """Ten orders fill a vehicle, and all vehicles are on their way."""
+    fleet = ["--depot", "500,500", "--capacity", str(ORDERS // VEHICLES)]
+    with Terminal([*DISPATCHER, "live", "-", *fleet], size, piped=True) as terminal:
+        terminal.until("solver lns . idle")
+        terminal.pipe(order_lines(random.Random(0), ORDERS + 50))
+        terminal.until(r"/2,050 +queue 0")
+        yield terminal
+
+
+def first_frames() -> None:
+    print("first frame, median and most of 7 (s)")
+    for name, command in (("dispatcher", DISPATCHER), ("bare Textual", BARE)):
+        seconds = []
+        for _ in range(7):
+            with Terminal(command, (120, 40)) as terminal:
+                seconds.append(terminal.first_sight("quit"))
+        print(f"  {name:<34}{statistics.median(seconds):6.2f}{max(seconds):6.2f}")
+
+
+def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed: bool) -> None:
+    """From writing a key to the end of the first frame in which its probe reads otherwise."""
+    luck, delays, busy = random.Random(1), [], []
+    for number in range(PRESSES):
+        key, probe = keys[number % len(keys)]
+        if feed and number % 2:  # new orders keep the solver at work
+            terminal.pipe(order_lines(luck, 1))
+        terminal.read(luck.uniform(0.02, 0.1))  # so that presses fall anywhere between frames
+        for _ in terminal.frames():
+            pass
+        before, pressed, shown = probe(terminal.screen.display), terminal.press(key), None
+        while shown is None:
+            terminal.read(0.15)
+            for ended in terminal.frames():
+                if shown is None and probe(terminal.screen.display) != before:
+                    shown = ended
+            if time.perf_counter() - pressed > 30:
+                raise TimeoutError(f"{key!r} had no effect:\n{terminal.text()}")
+        delays.append(1000 * (shown - pressed))
+        busy.append(" idle" not in terminal.screen.display[0])
+    p95 = statistics.quantiles(delays, n=20)[-1]
+    row = f"  {name:<34}{statistics.median(delays):6.0f}{p95:6.0f}{max(delays):6.0f}"
+    if feed:
+        served, known = re.findall(r"served ([\d,]+)/([\d,]+)", terminal.text())[0]
+        left = int(known.replace(",", "")) - int(served.replace(",", ""))
+        out = re.findall(r"(\d+) of \d+ out", terminal.text())[0]
+        row += f"   {left:,} open, {out} vehicles, solver busy {statistics.mean(busy):.0%}"
+    print(row)
+
+
+def key_presses() -> None:
+    def found(pattern: str) -> Probe:
+        return lambda lines: re.findall(pattern, "\n".join(lines))
+
+    # Selecting redraws the map and the detail pane; zooming redraws every route.
+    selected, zoom = found(r"│ (v\d+)  \w+  load"), found(r"Map ─+( ×[\d.]+)?")
+    keys = [("j", selected), (">", zoom), ("j", selected), ("k", selected), ("<", zoom)]
+    print(f"key to screen, median, 95th percentile and most of {PRESSES} (ms)")
+    for size in SIZES:
+        with large_day(size) as terminal:
+            latencies(f"dispatcher, {size[0]}x{size[1]}", terminal, keys, feed=True)
+    for name, command in (("bare Textual", BARE), ("DataTables, no map or solver", TABLES)):
+        with Terminal(command, SIZES[1]) as terminal:
+            terminal.first_sight("quit")
+            terminal.read(1)
+            latencies(name, terminal, [("j", lambda lines: lines[0])], feed=False)
+
+
+def idle_share(name: str, terminal: Terminal) -> None:
+    def used() -> float:
+        process = psutil.Process(terminal.process.pid)
+        return sum(sum(p.cpu_times()[:2]) for p in (process, *process.children()))
+
+    terminal.read(3)
+    before = used()
+    terminal.read(IDLE_SECONDS)
+    print(f"  {name:<34}{100 * (used() - before) / IDLE_SECONDS:6.1f}")
+
+
+def idling() -> None:
+    print(f"share of a core over {IDLE_SECONDS} s at 200x60, the solver's process included (%)")
+    with large_day(SIZES[2]) as terminal:
+        terminal.press(" ")
+        terminal.read(1)
+        while " idle" not in terminal.text().partition("\n")[0]:  # it improves while it can
+            terminal.read(1)
+        idle_share("dispatcher, 2,000 orders, paused", terminal)
+    fleet = ["--depot", "500,500", "--capacity", "10", "--vehicle-speed", "1e6"]
+    with Terminal([*DISPATCHER, "live", "-", *fleet], SIZES[2], piped=True) as terminal:
+        terminal.pipe(order_lines(random.Random(0), 205))
+        terminal.until("served 205/205")
+        terminal.until("solver lns . idle")
+        idle_share("dispatcher, live, all served", terminal)
+    for name, command in (("bare Textual", BARE), ("DataTables, ages ticking", TABLES)):
+        with Terminal(command, SIZES[2]) as terminal:
+            terminal.first_sight("quit")
+            idle_share(name, terminal)
+
+
+if __name__ == "__main__":
+    parts = {"start": first_frames, "keys": key_presses, "idle": idling}
+    print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
+    for part in sys.argv[1:] or parts:
+        parts[part]()
