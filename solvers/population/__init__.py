@@ -1,0 +1,1 @@
+"""What `evolution` and `ants` share: routes built by appending, and the loop over generations."""
