@@ -5,12 +5,17 @@
 The picture needs no font but some monospace one: braille, borders and bars are drawn as shapes.
 """
 
+import sys
 from collections import defaultdict
 from itertools import groupby
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import pyte
+from pseudo_terminal import Terminal
 
+SIZE = (132, 42)
+DAY = ["replay", "demo", "--unavailable", "0.05", "--speed", "8"]
 WIDE, HIGH, MARGIN = 10, 20, 12  # a cell, and the rim, in pixels
 FONTS = "'DejaVu Sans Mono',Menlo,Consolas,monospace"
 
@@ -77,3 +82,18 @@ def svg_of(screen: pyte.Screen) -> str:
         weight = ' font-weight="bold"' * bold
         parts.append(f'<g fill="#{front}"{weight}>{"".join(text[2] for text in letters)}</g>')
     return "\n".join([*parts, "</g></svg>\n"])
+
+
+def photograph() -> str:
+    with Terminal([sys.executable, "-m", "dispatcher", *DAY], SIZE) as terminal:
+        terminal.until(r"REPLAY +[1-9]\d ")
+        terminal.press("p")
+        terminal.until(r"REPLAY +(8[5-9]|9\d) ")
+        terminal.press(" w")
+        terminal.until(r"with hindsight +\d")
+        return svg_of(terminal.screen)
+
+
+if __name__ == "__main__":
+    usual = Path(__file__).resolve().parents[1] / "docs" / "console.svg"
+    Path(sys.argv[1] if sys.argv[1:] else usual).write_text(photograph(), encoding="utf-8")

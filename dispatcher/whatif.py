@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from dispatcher.core import events as ev
 from dispatcher.core.day import Day
 from dispatcher.core.fold import fold
-from dispatcher.core.metric import MatrixMetric, Metric
+from dispatcher.core.metric import MatrixMetric, Metric, Site
 from dispatcher.core.script import Script
 from dispatcher.core.state import State
 from dispatcher.runtime.child import Link
@@ -185,7 +185,8 @@ def _messages(history: Sequence[ev.Event], actual: State) -> list[msg.Message]:
 
 def _detours(history: Sequence[ev.Event], state: State) -> float:
     """By how much the legs in the history were longer than straight lines."""
-    metric, last, total = Metric(state.start.speed), {}, 0.0
+    metric, total = Metric(state.start.speed), 0.0
+    last: dict[str, Site] = {}
     for event in history:
         if isinstance(event, ev.Departed):
             site = state.depot if event.order is None else state.orders[event.order]

@@ -11,17 +11,23 @@ from dispatcher.console.dispatching import Dispatching
 from dispatcher.console.palette import Palette
 from dispatcher.console.panes.base import Move, Pane
 from dispatcher.console.panes.table import Table
-from dispatcher.console.view import Selection
+from dispatcher.console.view import Selection, View
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
     from dispatcher.console.app import Console
+    from dispatcher.console.desk import Desk
 
 SPEED_STEP = 2.0
 
 
 class Actions:
+    app: "Console"
+    desk: "Desk"
+    view: View
+    day: Dispatching
+
     def __init__(self, app: "Console") -> None:
         self.app, self.desk, self.view = app, app.desk, app.desk.view
         self.day = Dispatching(app)

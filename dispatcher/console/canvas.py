@@ -38,7 +38,8 @@ class Canvas:
     def inside(self, points: Floats) -> NDArray[np.bool_]:
         x, y = points.T
         inside: NDArray[np.bool_] = (x >= 0) & (x < 2 * self.width) & (y >= 0)
-        return inside & (y < 4 * self.height)
+        inside &= y < 4 * self.height
+        return inside
 
     def dots(self, points: Floats, inks: Ints | int) -> None:
         x, y, inks = self._visible(points, inks)

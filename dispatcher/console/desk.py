@@ -32,6 +32,8 @@ REST = 5  # times as long as a frame took to draw, which is left to the day and 
 
 
 class Desk(Screen[None]):
+    map: Map
+
     def __init__(self, view: View, palette: Palette) -> None:
         super().__init__()
         self.view, self.palette = view, palette

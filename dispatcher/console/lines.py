@@ -73,7 +73,7 @@ def joined(parts: Iterable[Line], gap: str = "  ") -> Line:
 
 def most_needed(widths: Sequence[int], ranks: Sequence[int], room: int, gap: int) -> list[int]:
     """The indexes of the items to keep, when those of the highest rank are given up first."""
-    kept = []
+    kept: list[int] = []
     room += gap
     for index in sorted(range(len(widths)), key=ranks.__getitem__):
         if widths[index] + gap <= room or not kept:

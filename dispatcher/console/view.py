@@ -42,6 +42,9 @@ class Selection(NamedTuple):
 class View:
     """Of a running session, or of a log under review. `update` brings it up to date."""
 
+    state: State
+    _inks: dict[str, str]
+
     def __init__(self, source: Session | Log) -> None:
         self.jumps = 0  # counts the changes after which nothing that was kept may be shown
         self.stale = False  # whether something on screen lags, and needs another frame
@@ -175,11 +178,11 @@ class View:
     def _begin(self, history: list[ev.Event]) -> None:
         self.chronicle, self.forecast = Chronicle(history), Forecast()
         self.chronicle.read()
-        self.state: State = self._source.state
+        self.state = self._source.state
         self.units = Units(self.state.start)
         self.now, self.count, self.past = self.present, len(history), False
         self.jumps += 1
-        self._inks: dict[str, str] = {}
+        self._inks = {}
         self._asked: deque[Change] = deque()
 
     def _settle_settings(self, news: list[ev.Event]) -> None:

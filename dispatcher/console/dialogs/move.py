@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Iterable
 
+from textual import events, on
 from textual.widget import Widget
 from textual.widgets import Label, OptionList
 from textual.widgets.option_list import Option
@@ -36,7 +37,8 @@ class MovePicker(Dialog[Message]):
         yield Label(f"{'vehicle':<22}{'distance':>11}{'served':>10}", classes="heading")
         yield self._choices
 
-    async def on_mount(self) -> None:
+    @on(events.Mount)
+    async def _keep_pricing(self) -> None:
         await self._price()
         self.set_interval(PRICE_EVERY, self._price)
 

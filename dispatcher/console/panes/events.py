@@ -16,6 +16,8 @@ class Events(Pane):
     title = "Events"
     hints = (("/", "filter"), ("end", "follow"))
     filters = True
+    _cursor: int | None  # None while it follows
+    _drawn: list[int]
 
     def __init__(self, view: View) -> None:
         super().__init__(view)
@@ -76,10 +78,10 @@ class Events(Pane):
                 self.view.selected = Selection("vehicle", vehicle)
 
     def _start_over(self) -> None:
-        self._cursor: int | None = None
+        self._cursor = None
         self._bottom = self._searched = 0
         self._found: list[int] = []
-        self._drawn: list[int] = []
+        self._drawn = []
         self._wrapped: dict[tuple[int, int, bool], list[Line]] = {}
 
     def _listed(self) -> tuple[list[int], int]:

@@ -135,7 +135,7 @@ class Map(Pane):
     def _draw_plan(self) -> Canvas:
         view, state, dots = self.view, self.view.state, self.camera.dots
         lit, canvas = view.vehicle, Canvas(*self._size)
-        self._lit, self._dimming = lit and lit.id, bool(lit or view.order)
+        self._lit, self._dimming = lit.id if lit else None, bool(lit or view.order)
         self._draw_driven(canvas)
         served = np.array(view.chronicle.served_points[: 2 * state.totals.served]).reshape(-1, 2)
         points = dots(served)

@@ -34,7 +34,7 @@ class Table(Pane, Generic[Row]):
 
     kind: ClassVar[Literal["vehicle", "order"]]
     nothing: ClassVar[str]
-    hints = (("/", "filter"), ("←→", "sort"))
+    hints: ClassVar[tuple[tuple[str, str], ...]] = (("/", "filter"), ("←→", "sort"))
     filters = True
 
     def __init__(self, view: View, sorted_by: str) -> None:

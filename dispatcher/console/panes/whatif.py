@@ -145,8 +145,8 @@ class WhatIf(Pane):
         view = self.view
         while True:
             state = view.state
-            terms = (view.chronicle, len(state.orders), state.totals.cancelled, state.settings)
-            terms += (state.totals.unavailable, state.over, state.ended, view.jumps)
+            counts = len(state.orders), state.totals.cancelled, state.totals.unavailable
+            terms = (view.chronicle, counts, state.settings, state.over, state.ended, view.jumps)
             if terms[0] is not self._terms[0]:
                 self.rows, self.choice = {}, None
             if terms == self._terms or not state.orders:
