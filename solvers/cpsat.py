@@ -1,6 +1,7 @@
 """What `mip` and `matching` share: whole numbers for CP-SAT, and a solve that can be stopped."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from queue import SimpleQueue
@@ -12,6 +13,7 @@ from ortools.sat.python import cp_model
 from solvers.problem import LOAD_TOLERANCE, Floats, Ints, Problem
 
 _POLL_SECONDS = 0.005
+_PULSE_SECONDS = 1.0
 
 
 class Outcome(NamedTuple):
@@ -50,19 +52,27 @@ def run(
     settings: dict[str, Any],
     time_is_up: Callable[[], bool],
     found: Callable[[Ints, float], None],
+    pulse: Callable[[float], None],
 ) -> Outcome:
-    """Solve. `found` gets each solution's values, by variable index, and the bound at that time."""
+    """Solve. `found` gets each solution's values, by variable index, and the bound at that time.
+
+    `pulse` gets the bound every second, since a solver that stays silent is taken to have hung.
+    """
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
     for name, value in settings.items():
         setattr(solver.parameters, name, value)
-    solutions = _Solutions()
+    solutions, pulsed = _Solutions(), time.monotonic()
+    solver.best_bound_callback = solutions.note_bound
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model, solutions)
         try:
             while not solving.done() and not time_is_up():
                 wait([solving], _POLL_SECONDS)
                 solutions.hand_to(found)
+                if time.monotonic() - pulsed >= _PULSE_SECONDS:
+                    pulsed = time.monotonic()
+                    pulse(solutions.bound)
         finally:
             while not solving.done():  # a request to stop is lost if the solve has not begun
                 solver.stop_search()
@@ -80,6 +90,10 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._queue: SimpleQueue[tuple[Ints, float]] = SimpleQueue()
+        self.bound = -math.inf
+
+    def note_bound(self, bound: float) -> None:
+        self.bound = bound
 
     def on_solution_callback(self) -> None:
         values = np.array(list(self.response_proto.solution), dtype=np.int64)

@@ -40,14 +40,14 @@ class Matching(Solver, frozen=True):
         # Windows or a small fleet can leave orders over. Every insertion makes a new position.
         while not best.time_is_up() and (pairs := _pairs(problem, plan)):
             rounds += 1
-            if not _apply(problem, plan, self._match(problem, plan, pairs, best)):
+            if not _apply(problem, plan, self._match(problem, plan, pairs, best, rounds)):
                 break
         best.offer(insert(problem, plan))  # changes nothing unless time ran out
         best.report(max(rounds, 1))
         return best.plan
 
     def _match(
-        self, problem: Problem, plan: Plan, pairs: list[Pair], best: Incumbent
+        self, problem: Problem, plan: Plan, pairs: list[Pair], best: Incumbent, round_: int
     ) -> list[Pair]:
         from solvers.cpsat import Loads, cost_scale, cp_model, run
 
@@ -78,7 +78,7 @@ class Matching(Solver, frozen=True):
             "max_deterministic_time": self.limit,
             "linearization_level": 2,
         }
-        run(model, settings, best.time_is_up, found)
+        run(model, settings, best.time_is_up, found, lambda bound: best.report(round_))
         return matched
 
 

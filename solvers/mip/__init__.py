@@ -1,6 +1,7 @@
 """The two-index mixed-integer model on CP-SAT (Zeman 2024, section 4.1)."""
 
 import importlib
+import math
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -10,7 +11,6 @@ from solvers.cheapest import insert
 from solvers.check import fault
 from solvers.incumbent import Incumbent
 from solvers.problem import Ints, Plan, Problem
-import os, json
 
 
 class Mip(Solver, frozen=True):
@@ -21,7 +21,8 @@ class Mip(Solver, frozen=True):
         Meta(description="What makes routes of legs: a multiple circuit, or degrees and loads"),
     ] = "circuit"
     limit: Annotated[
-        float, Meta(gt=0, description="Time for a replan, in CP-SAT's deterministic seconds")
+        float,
+        Meta(gt=0, description="CP-SAT's deterministic seconds, unless real ones are given"),
     ] = 0.1
     legs: Annotated[
         int, Meta(ge=1, description="Most legs in the model; beyond it, only the shortest")
@@ -51,21 +52,23 @@ class Mip(Solver, frozen=True):
             return best.plan
         solutions, valid = 0, False
 
+        def report(bound: float, optimal: bool = False) -> None:
+            best.report(solutions, bound=model.least_length(bound, best.left_out), optimal=optimal)
+
         def found(values: Ints, bound: float) -> None:
             nonlocal solutions, valid
             plan = model.plan(values)
             solutions += 1
             if valid := fault(problem, plan) is None:  # rounding may let a hair too much through
                 best.offer(plan)
-            best.report(solutions, bound=model.least_length(bound, best.left_out), optimal=False)
+            report(bound)
 
         settings = {
             "num_workers": self.workers,
             "interleave_search": self.workers > 1,  # the only way that several workers repeat
-            "max_deterministic_time": self.limit,
+            "max_deterministic_time": self.limit if search.seconds is None else math.inf,
             "random_seed": search.seed % 2**31,
-        } | json.loads(os.environ.get("SAT", "{}"))
-        outcome = run(model.model, settings, best.time_is_up, found)
-        bound = model.least_length(outcome.bound, best.left_out)
-        best.report(solutions, bound=bound, optimal=outcome.optimal and valid and model.complete)
+        }
+        outcome = run(model.model, settings, best.time_is_up, found, report)
+        report(outcome.bound, outcome.optimal and valid and model.complete)
         return best.plan

@@ -192,7 +192,7 @@ class RoutingModel:
         lowest: list[int],
         highest: list[int],
     ) -> None:
-        """Add a quantity that grows along every leg. `initial` is for the depot, then the starts."""
+        """Add a quantity that grows along every leg. `initial` is by depot, then starts."""
         level: dict[int, Any] = dict(zip([DEPOT, *self._starts], initial, strict=True))
         hint = dict(level)
         for path in self._paths:

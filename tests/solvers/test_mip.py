@@ -1,7 +1,9 @@
 import math
+from itertools import pairwise
 
 import pytest
 
+from solvers import cpsat
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.mip import Mip
@@ -61,6 +63,26 @@ def test_a_short_limit_gives_no_proof_and_nothing_worse_than_the_hint():
     assert problem.length(plan) <= problem.length(insert(problem))
     assert last.optimal is False
     assert last.bound < last.best
+
+
+def test_real_seconds_take_the_place_of_the_limit():
+    problem, reports = random_problem(0, 8), []
+    assert solve(problem, limit=1e-9)[1].optimal is False
+    Mip(limit=1e-9).solve(problem, Search(seconds=600, report=reports.append))
+    assert reports[-1].optimal
+
+
+def test_it_reports_while_it_finds_nothing_new(monkeypatch):
+    monkeypatch.setattr(cpsat, "_PULSE_SECONDS", 0)
+    reports = []
+
+    def heard_twice_of_one_solution():
+        bounded = [report for report in reports[-2:] if report.bound]
+        return len(bounded) == 2 and bounded[0].iteration == bounded[1].iteration
+
+    search = Search(report=reports.append, stopped=heard_twice_of_one_solution)
+    Mip(limit=5).solve(random_problem(0, 40, vehicles=3), search)
+    assert any(a.iteration == b.iteration and a.bound for a, b in pairwise(reports[:-1]))
 
 
 def test_a_model_without_all_legs_claims_neither_bound_nor_proof():
