@@ -11,6 +11,7 @@ from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Floats, Ints,
 
 # Above this many pairs of order and position, patching a route's offers beats redoing them.
 _PATCH_ABOVE = 4000
+_MOST_REMEMBERED = 1_000_000  # offers, at 16 bytes each
 
 
 def insert(problem: Problem, plan: Plan | None = None, *, late: bool = False) -> Plan:
@@ -48,6 +49,7 @@ class Offers:
         # Both by route and by index in `orders`. A row is set when its route is first offered.
         self._detour = np.empty(shape)
         self._position = np.zeros(shape, dtype=np.int64)
+        self._remembered: dict[tuple[int, ...], tuple[Floats, Ints]] | None = None
         if len(self.orders):
             for index in range(len(self.routes)):
                 self._reprice(index)
@@ -55,6 +57,9 @@ class Offers:
                 self._offer_spare()
 
     def copy(self) -> "Offers":
+        """Copies share what they work out, since restarts meet the same routes again and again."""
+        if self._remembered is None:
+            self._remembered = {}
         twin = copy.copy(self)
         twin.routes = [route.copy() for route in self.routes]
         twin._waiting = self._waiting.copy()
@@ -99,14 +104,25 @@ class Offers:
         self._reprice(count)
         return True
 
-    def _takers(self, index: int) -> Ints:
-        """The columns of the waiting orders that the route may take and has room for."""
+    def _welcome(self, index: int) -> NDArray[np.bool_]:
+        """Which orders the route may take and has room for."""
         fits = self._demand <= room_left(self.problem, index, self.routes[index])
-        return (fits & self._waiting & ((self._pins < 0) | (self._pins == index))).nonzero()[0]
+        welcome: NDArray[np.bool_] = fits & ((self._pins < 0) | (self._pins == index))
+        return welcome
 
     def _reprice(self, index: int) -> None:
-        self._detour[index] = math.inf
-        self._price(index, self._takers(index))
+        memory = self._remembered
+        if memory is None or len(memory) * len(self.orders) > _MOST_REMEMBERED:
+            self._detour[index] = math.inf
+            self._price(index, (self._welcome(index) & self._waiting).nonzero()[0])
+            return
+        key = (min(index, len(self.problem.vehicles)), *self.routes[index])  # spares are alike
+        if key not in memory:
+            self._detour[index] = math.inf
+            self._price(index, self._welcome(index).nonzero()[0])
+            memory[key] = self._detour[index].copy(), self._position[index].copy()
+        detour, self._position[index] = memory[key]
+        self._detour[index] = np.where(self._waiting, detour, math.inf)
 
     def _price(self, index: int, columns: Ints) -> None:
         if len(columns):
@@ -116,8 +132,7 @@ class Offers:
 
     def _patch(self, index: int, split: int) -> None:
         """Weigh each offer against the two halves of the leg that was split; redo lapsed ones."""
-        columns = self._takers(index)
-        columns = columns[self._detour[index, columns] < math.inf]
+        columns = (self._welcome(index) & (self._detour[index] < math.inf)).nonzero()[0]
         was, before = self._detour[index, columns], self._position[index, columns]
         positions = np.empty((3, len(columns)), dtype=np.int64)
         positions[:] = [[split], [split + 1], [0]]

@@ -72,7 +72,8 @@ def test_one_order(solve):
 
 
 def test_two_orders_at_one_spot_join_the_vehicle_that_is_there(solve):
-    problem = make_problem([(3, 4), (3, 4)], starts=[(3, 4)], vehicles=(Vehicle(3, 0, 5),))
+    # The vehicle's own stop makes two positions, and matching puts one order at each.
+    problem = make_problem([(3, 4)] * 3, starts=[(3, 4)], vehicles=(Vehicle(4, 0, 5, (3,)),))
     assert problem.length(solve(problem)) == 5
 
 

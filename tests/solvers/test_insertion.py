@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from solvers import cheapest
@@ -50,6 +51,9 @@ def test_each_step_takes_the_least_feasible_detour(seed, patch_above, monkeypatc
         closes=[math.inf, 280][seed // 2 % 2],
         capacity=30.0,
     )
+    # Where one order lies on the shortest way to another, two positions would tie.
+    jitter = np.random.default_rng(seed).uniform(1, 1.001, problem.distance.shape)
+    problem = replace(problem, distance=problem.distance * jitter)
     expected = insert_by_trying_everything(problem)
     assert problem.length(insert(problem)) == pytest.approx(problem.length(expected))
 
@@ -86,6 +90,14 @@ def test_restarts_never_lose_to_the_greedy_round_and_often_win():
     ]
     assert min(gains) >= 0
     assert sum(gain > 1 for gain in gains) >= 3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_restarts_remember_changes_no_plan(seed, monkeypatch):
+    problem = random_problem(seed, 20, vehicles=3, windows=seed % 2, pins=True)
+    remembering = Insertion(rounds=30).solve(problem, Search())
+    monkeypatch.setattr(cheapest, "_MOST_REMEMBERED", -1)
+    assert Insertion(rounds=30).solve(problem, Search()) == remembering
 
 
 def test_without_epsilon_there_is_one_round():

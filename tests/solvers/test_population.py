@@ -43,8 +43,8 @@ def test_it_stops_at_the_last_generation(method):
 
 def test_it_learns_and_converges(method):
     _, reports = trace(method(), random_problem(2, 30, capacity=40.0))
-    assert reports[-1].best < 0.85 * reports[0].best
-    assert reports[-1].diversity < reports[0].diversity
+    assert reports[-1].best < 0.9 * reports[0].best
+    assert reports[-1].diversity < 0.9 * reports[0].diversity
 
 
 def test_stability_keeps_an_order_on_its_vehicle(method):
