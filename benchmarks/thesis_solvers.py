@@ -3,7 +3,8 @@
     python benchmarks/thesis_solvers.py [--seeds 3] [--days] [RUN ...]
 
 A run is a solver and its parameters, such as `ants` or `ants,stagnation=200,threads=2`. Days are
-played one after another under `open` rules. The exit status is 1 if a target is missed.
+played one after another under `open` rules. Seconds are processor time for the whole days, without
+compilation, so they hold on a busy machine. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -11,26 +12,33 @@ import csv
 import subprocess
 import sys
 import tempfile
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
+from dispatcher.core.request import Request
 from dispatcher.core.settings import parse_parameters
-from dispatcher.core.summary import Summary
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.simulate import simulate
 from feeds.recording import load_recording
+from solvers.base import Progress
+from solvers.registry import make_solver
 
 RUNS = (
     "insertion",
     "matching",
     "mip",
+    "mip,formulation=two-index",
     "evolution",
     "ants",
     "evolution,stagnation=200",
     "ants,stagnation=200",
 )
+HEADINGS = ("distance", "mean wait", "× thesis", "CPU s", "thesis s", "fallbacks")
 MOST_RATIO = 1.03
 TENFOLD = ("evolution", "ants")  # these may take a tenth of the thesis's time
 
@@ -49,47 +57,86 @@ def published(shared: Path, solver: str, policy: str) -> dict[str, Published]:
         }
 
 
-def play_refereed(shared: Path, day: str, options: Options) -> Summary:
-    path = shared / f"data/kilby/{day}D.vrp"
-    outcome = simulate(load_recording(path), options)
+class Played(NamedTuple):
+    distance: float
+    wait: float
+    seconds: float
+    fallbacks: int
+    endings: Counter[str]  # of the solves that try for a proof: proven, improved or hint
+
+
+def ending(reports: list[Progress]) -> str:
+    if reports[-1].optimal:
+        return "proven"
+    return "improved" if reports[-1].best < reports[0].best else "hint"
+
+
+def play_refereed(shared: Path, day: str, options: Options) -> Played:
+    path, solves = shared / f"data/kilby/{day}D.vrp", defaultdict(list)
+
+    def watch(request: Request, progress: Progress) -> None:
+        if progress.optimal is not None:
+            solves[request.outline].append(progress)
+
+    recording, began = load_recording(path), time.process_time()
+    summary, events, _ = simulate(recording, options, watch)
+    seconds = time.process_time() - began
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "day.jsonl")
-        log.write_bytes(encode(outcome.events))
+        log.write_bytes(encode(events))
         referee = [sys.executable, shared / "referee.py", log, "--kilby", path]
         subprocess.run(referee, check=True, stdout=subprocess.DEVNULL)
-    return outcome.summary
+    endings = Counter(map(ending, solves.values()))
+    return Played(summary.distance, summary.mean_wait, seconds, summary.fallbacks, endings)
+
+
+def line(label: str, days: list[list[Played]], thesis: list[Published]) -> tuple[str, float, float]:
+    """The line for these days, each with a run for every seed; its ratio; its seconds."""
+    distances = [fmean(run.distance for run in runs) for runs in days]
+    ratio = geometric_mean(d / t.distance for d, t in zip(distances, thesis, strict=True))
+    every = [run for runs in days for run in runs]
+    seconds = sum(run.seconds for run in every) / len(days[0])
+    endings = sum((run.endings for run in every), Counter())
+    cells = [
+        f"{fmean(distances):.0f}",
+        f"{fmean(run.wait for run in every):.1f}",
+        f"{ratio:.3f}",
+        f"{seconds:.1f}",
+        f"{sum(figures.seconds for figures in thesis):.1f}",
+        str(sum(run.fallbacks for run in every)),
+    ]
+    said = "".join(f"  {count} {name}" for name, count in endings.most_common())
+    return row(label, cells) + said, ratio, seconds
+
+
+def row(label: str, cells: Sequence[str]) -> str:
+    return f"{label:40}{''.join(f'{cell:>10}' for cell in cells)}".rstrip()
 
 
 def measure(run: str, args: argparse.Namespace) -> bool:
     """Print the run's line, and return whether it meets its targets."""
     solver, *pairs = run.split(",")
+    parameters = parse_parameters(pairs)
     # The thesis gives no full column for matching, so it is shown against insertion's.
     column = "insertion" if solver == "matching" else solver
     thesis = published(args.shared, column, args.policy)
     if not thesis:
         sys.exit(f"the thesis has no figures for {solver} under {args.policy}")
-    ratios, seconds, fallbacks = [], 0.0, 0
+    make_solver(solver, dict(parameters)).prepare()
+    settings = [
+        Options(solver=solver, parameters=parameters, policy=args.policy, seed=seed)
+        for seed in range(args.seeds)
+    ]
+    days = []
     for day, figures in thesis.items():
-        summaries = []
-        for seed in range(args.seeds):
-            options = Options(
-                solver=solver, parameters=parse_parameters(pairs), policy=args.policy, seed=seed
-            )
-            summaries.append(play_refereed(args.shared, day, options))
-        distance = fmean(summary.distance for summary in summaries)
-        took = fmean(summary.solver_seconds for summary in summaries)
-        ratios.append(distance / figures.distance)
-        seconds += took
-        fallbacks += sum(summary.fallbacks for summary in summaries)
+        days.append([play_refereed(args.shared, day, options) for options in settings])
         if args.days:
-            label = f"  {day} ({distance:.0f} / {figures.distance:.0f})"
-            print(f"{label:36}{ratios[-1]:7.3f}{took:9.1f}{figures.seconds:10.1f}", flush=True)
-    ratio, their_seconds = geometric_mean(ratios), sum(f.seconds for f in thesis.values())
+            print(line(f"  {day}", days[-1:], [figures])[0], flush=True)
+    text, ratio, seconds = line(run, days, list(thesis.values()))
     too_long = solver == column and ratio > MOST_RATIO
-    too_slow = solver in TENFOLD and seconds > their_seconds / 10
-    met = not (too_long or too_slow or fallbacks)
-    line = f"{run:36}{ratio:7.3f}{seconds:9.1f}{their_seconds:10.1f}{fallbacks:11}"
-    print(line + ("" if met else "  missed"), flush=True)
+    too_slow = solver in TENFOLD and seconds > sum(f.seconds for f in thesis.values()) / 10
+    met = not (too_long or too_slow or any(each.fallbacks for runs in days for each in runs))
+    print(text + ("" if met else "  missed"), flush=True)
     return met
 
 
@@ -105,7 +152,7 @@ def main() -> None:
     args = parser.parse_args()
     if not (args.shared / "referee.py").exists():
         parser.error(f"{args.shared} does not hold referee.py and the benchmark data")
-    print(f"{'run':36}{'ratio':>7}{'seconds':>9}{'thesis s':>10}{'fallbacks':>11}")
+    print(row("run", HEADINGS))
     met = [measure(run, args) for run in args.runs]
     sys.exit(0 if all(met) else 1)
 
