@@ -49,7 +49,9 @@ class Matching(Solver, frozen=True):
     def _match(
         self, problem: Problem, plan: Plan, pairs: list[Pair], best: Incumbent, round_: int
     ) -> list[Pair]:
-        from solvers.cpsat import Loads, cost_scale, cp_model, run
+        from ortools.sat.python import cp_model
+
+        from solvers.cpsat import Loads, cost_scale, run
 
         model, loads, scale = cp_model.CpModel(), Loads(problem), cost_scale(problem)
         chosen = [model.new_bool_var("") for _ in pairs]

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from ortools.sat.python import cp_model
 
-from solvers.cpsat import Loads, cost_scale, cp_model
+from solvers.cpsat import Loads, cost_scale
 from solvers.problem import DEPOT, TIME_TOLERANCE, Floats, Ints, Plan, Problem
 
 _TIME_UNITS = 1e8  # in the longest that a route could take

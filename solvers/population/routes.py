@@ -57,8 +57,8 @@ def network_of(problem: Problem) -> Network:
     demand[held] = 0.0
     longest = float(problem.distance.max())
     return Network(
-        distance=np.require(problem.distance, np.float64, "CW"),
-        travel=np.require(problem.travel, np.float64, "CW"),
+        distance=np.require(problem.distance, np.float64, ["C", "W"]),
+        travel=np.require(problem.travel, np.float64, ["C", "W"]),
         demand=demand,
         service=problem.service.astype(np.float64),
         opens=problem.opens.astype(np.float64),
