@@ -89,7 +89,7 @@ class Weigher:
 
     async def _hand_over(self, history: Sequence[ev.Event], count: int, metric: Metric) -> None:
         if history is not self._history or self._holder is None or self._holder != self.worker.pid:
-            await self.worker.call(_begin, portable(metric))
+            await self.worker.call(_begin, portable(metric), NICENESS)
             self._history, self._sent, self._holder = history, 0, self.worker.pid
         while self._sent < count:
             events = history[self._sent : min(count, self._sent + EVENTS_A_CALL)]
@@ -97,10 +97,10 @@ class Weigher:
             self._sent += len(events)
 
 
-def _begin(link: Link, metric: Metric | None) -> None:
+def _begin(link: Link, metric: Metric | None, niceness: int) -> None:
     # Linux shares the processor between sessions first, and the worker has one of its own.
     with contextlib.suppress(OSError):
-        Path("/proc/self/autogroup").write_text(str(NICENESS))
+        Path("/proc/self/autogroup").write_text(str(niceness))
     link.kept.update(history=[], metric=metric)
 
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 from textual import events
-from textual.command import CommandPalette
 
-from dispatcher.console.commands import BY_KEY
+from dispatcher.console.commands import BY_KEY, Command
 from dispatcher.console.dispatching import Dispatching
 from dispatcher.console.palette import Palette
 from dispatcher.console.panes.base import Move, Pane
@@ -137,7 +136,13 @@ class Actions:
         await self.app.push_screen(Help(self.desk.palette))
 
     async def palette(self) -> None:
-        await self.app.push_screen(CommandPalette(placeholder="Search for a command"))
+        from dispatcher.console.dialogs.commands import CommandFinder
+
+        def chosen(command: Command | None) -> None:
+            if command:
+                self.app.call_later(self.app.follow, command)
+
+        await self.app.push_screen(CommandFinder(self.desk), chosen)
 
     def _select(
         self, kind: Literal["vehicle", "order"], keys: Sequence[str], current: str | None, step: int

@@ -3,17 +3,14 @@
 import asyncio
 import inspect
 import os
-from collections.abc import Iterable
-from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from textual import events
-from textual.app import App, SystemCommand
+from textual.app import App
 from textual.binding import Binding, BindingType
-from textual.screen import Screen
 
 from dispatcher.console.actions import Actions
-from dispatcher.console.commands import COMMANDS, Command, command_for
+from dispatcher.console.commands import Command, command_for
 from dispatcher.console.desk import Desk
 from dispatcher.console.driver import Driver
 from dispatcher.console.host import Host
@@ -26,6 +23,7 @@ FRAMES_A_SECOND = 15
 class Console(App[None]):
     TITLE = "dispatcher"
     CSS_PATH = "console.tcss"
+    ENABLE_COMMAND_PALETTE = False  # ours looks like the other dialogs and works without colour
     ALLOW_SELECT = False  # a drag pans the map; terminals still select with Shift
     NOTIFICATION_TIMEOUT = 4
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
@@ -39,6 +37,7 @@ class Console(App[None]):
         self.host, self.opened = host, asyncio.Event()
         self.desk = Desk(view, Palette(theme, colour=colour, ascii=ascii))
         self.actions = Actions(self)
+        self._objected: str | None = None  # to the last command
         for name in ("dark", "light"):
             self.register_theme(textual_theme(name))
         self.theme = theme
@@ -76,8 +75,10 @@ class Console(App[None]):
         desk.catch_up()
         if command.acts and desk.view.session and desk.view.past:
             desk.view.look_at(float("inf"))
-        if obstacle := command.obstacle(desk):
+        if self._objected:
             self.clear_notifications()
+        self._objected = obstacle = command.obstacle(desk)
+        if obstacle:
             self.notify(obstacle, severity="warning", markup=False)
         elif inspect.isawaitable(result := command.run(self.actions)):
             await result
@@ -85,16 +86,6 @@ class Console(App[None]):
             desk.redraw()
         else:
             desk.touch()  # a key that is held down must not queue up frames
-
-    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        for command in COMMANDS:
-            if screen is self.desk and command.listed and not command.obstacle(self.desk):
-                title = f"{command.title}  ({command.label})"
-                yield SystemCommand(title, "", partial(self.follow, command))
-
-    def action_command_palette(self) -> None:
-        if self.screen is self.desk:
-            super().action_command_palette()
 
     async def action_quit(self) -> None:
         if self.host:

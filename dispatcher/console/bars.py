@@ -37,7 +37,7 @@ class Slider(Bar):
 
     def draw(self, width: int, height: int) -> list[Line]:
         view = self.desk.view
-        left, right = f" {view.time(view.begins)} ", f" {view.time(view.horizon)} "
+        left, right = f" {view.dated(view.begins)} ", f" {view.dated(view.horizon)} "
         cells = max(2, width - len(left) - len(right))
         self._track = range(len(left), len(left) + cells)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from rich.cells import cell_len
 
 from dispatcher.console.lines import Line
 from solvers.problem import Floats
@@ -13,6 +14,7 @@ BRAILLE = 0x2800
 Ints = NDArray[np.int64]
 
 _BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
+_RIGHT_HALF = "\uffff"  # fills the second cell of a wide character
 _MOST_DOTS = 150_000  # in one call; more lines than that fill any screen, so they are thinned
 
 
@@ -71,12 +73,29 @@ class Canvas:
         self.dots(points, np.broadcast_to(inks, seen.shape)[seen][line])
 
     def write(self, column: int, row: int, text: str, ink: str) -> None:
-        """Text whose characters are each one cell wide. This position is in cells."""
-        if 0 <= row < self.height:
-            number = self.ink(ink)
-            for at, character in enumerate(text, column):
-                if 0 <= at < self.width:
-                    self._glyphs[row, at], self._inks[row, at] = ord(character), number
+        """This position is in cells. Text goes on last, since only text can cover a wide sign."""
+        if not text.isascii():
+            text = "".join(f"{c}{_RIGHT_HALF}"[: cell_len(c)] for c in text)
+        first, last = max(0, column), min(self.width, column + len(text))
+        if not (0 <= row < self.height and first < last):
+            return
+        glyphs, codes = self._glyphs[row], [ord(c) for c in text[first - column :]]
+        half, blank = ord(_RIGHT_HALF), ord(" ")
+        # A wide character that loses one half, to this text or to the edge, goes whole.
+        if glyphs[first] == half:
+            glyphs[first - 1] = blank
+        if last < self.width and glyphs[last] == half:
+            glyphs[last] = blank
+        if codes[0] == half:
+            codes[0] = blank
+        if codes[last - first : last - first + 1] == [half]:
+            codes[last - first - 1] = blank
+        glyphs[first:last], self._inks[row, first:last] = codes[: last - first], self.ink(ink)
+
+    def rule(self, column: int, ink: str) -> None:
+        """An upright line that leaves the dots in its way to be seen."""
+        self._glyphs[self._dots[:, column] == 0, column] = ord("┊")
+        self._inks[:, column] = self.ink(ink)
 
     def lines(self) -> list[Line]:
         width, names = self.width, list(self._numbers)
@@ -96,7 +115,7 @@ class Canvas:
         lines: list[Line] = [[] for _ in range(self.height)]
         ends = [*starts[1:], len(text)]
         for start, end, ink in zip(starts, ends, inks[breaks].tolist(), strict=True):
-            lines[start // width].append((text[start:end], names[ink]))
+            lines[start // width].append((text[start:end].replace(_RIGHT_HALF, ""), names[ink]))
         return lines
 
     def _visible(self, points: Floats, inks: Ints | int) -> tuple[Ints, Ints, Ints]:

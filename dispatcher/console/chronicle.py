@@ -8,6 +8,7 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from dispatcher.console.lines import name, width_of
+from dispatcher.console.odometer import Odometer
 from dispatcher.core import events as ev
 from dispatcher.core.fold import apply
 from dispatcher.core.state import Activity, State, VehicleState
@@ -47,8 +48,9 @@ class Chronicle:
         self._spacing = CHECKPOINT_EVERY
         self.first_order: float | None = None
         # The day's figures at the end of each instant.
-        self.times, self.distance = array("d", [start.t]), array("d", [0])
+        self.times = array("d", [start.t])
         self.queued, self.open = array("d", [0]), array("d", [0])
+        self.odometer = Odometer(start.t)
         self.switches: list[ev.Changed] = []
         self.shifts: defaultdict[str, Shift] = defaultdict(Shift)
         self.told = [0]  # the indexes of the events that the event pane lists
@@ -94,9 +96,8 @@ class Chronicle:
     def _note(self, event: ev.Event) -> None:
         state = self._state
         if event.t > self.times[-1]:
-            for series in (self.times, self.distance, self.queued, self.open):
+            for series in (self.times, self.queued, self.open):
                 series.append(event.t)
-        self.distance[-1] = state.totals.distance
         self.queued[-1], self.open[-1] = len(state.queue), state.open_orders
         if not isinstance(event, _ROUTINE):
             self.told.append(self.count)
@@ -111,6 +112,7 @@ class Chronicle:
                     self.last_due = max(self.last_due, event.due)
             case ev.Departed():
                 vehicle = state.vehicles[event.vehicle]
+                self.odometer.set_out(event.t, event.arrives, event.distance)
                 self.leg_indexes.append(self.count)
                 self.leg_vehicles.append(vehicle.id)
                 self.leg_points.extend((*vehicle.came_from.point, *vehicle.site.point))

@@ -9,6 +9,7 @@ from textual.screen import Screen
 from dispatcher.console import layout
 from dispatcher.console.bars import Footer, Slider, StatusBar
 from dispatcher.console.frame import Frame
+from dispatcher.console.lines import safe
 from dispatcher.console.palette import Palette
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.panes.charts import Charts
@@ -23,7 +24,6 @@ from dispatcher.console.status import alarms
 from dispatcher.console.surface import Surface
 from dispatcher.console.view import View
 from dispatcher.core import events as ev
-from dispatcher.wording import plain
 
 # In real seconds.
 SLOWEST_FRAME = 1.0  # while only the clock moves
@@ -93,7 +93,7 @@ class Desk(Screen[None]):
         stale = self.view.stale
         for event in self.view.update():
             if isinstance(event, ev.Rejected) and event.source == "console":
-                self.notify(plain(event.reason), title="Refused", severity="error", markup=False)
+                self.notify(safe(event.reason), title="Refused", severity="error", markup=False)
         self.view.stale |= stale
 
     def redraw(self) -> None:

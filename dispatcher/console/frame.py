@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 from textual import events
 
-from dispatcher.console.lines import Line, clip, fit, width_of
+from dispatcher.console.lines import Line, clip, fit, safe, width_of
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.surface import Surface
-from dispatcher.wording import plain
 
 if TYPE_CHECKING:
     from dispatcher.console.desk import Desk
@@ -106,7 +105,7 @@ class Frame(Surface):
         pane, line = self.pane, [("╰", edge)]
         typing = focused and self._desk.typing
         if pane.filter or typing:
-            text = clip(plain(pane.filter)[::-1], width // 2)[::-1]
+            text = clip(safe(pane.filter)[::-1], width // 2)[::-1]
             line.append((f" /{text}{'▏' * typing} ", "page bold on warn"))
         return _border(line, pane.note, "╯", width, edge)
 

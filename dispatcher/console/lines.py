@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -15,6 +16,14 @@ Line = list[Span]
 LONGEST_NAME = 24
 
 _cells = lru_cache(maxsize=4096)(cell_len)
+# Terminals disagree on how wide these make a character: variation selectors and skin tones.
+_SHIFTY = re.compile("[\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]")
+
+
+def safe(text: str) -> str:
+    """Text from outside, such that a terminal obeys none of it and gives it a known width."""
+    text = plain(text)
+    return text if text.isascii() else unicodedata.normalize("NFC", _SHIFTY.sub("", text))
 
 
 def width_of(line: Iterable[Span]) -> int:
@@ -31,7 +40,7 @@ def name(text: str, width: int = LONGEST_NAME) -> str:
     """An id from a feed, made safe and short. Long ids tend to differ at their end."""
     if len(text) <= width and text.isascii() and text.isprintable():
         return text
-    text = plain(text if len(text) <= 4 * width else text[: 2 * width] + text[-2 * width :])
+    text = safe(text if len(text) <= 4 * width else text[: 2 * width] + text[-2 * width :])
     if cell_len(text) <= width:
         return text
     tail = set_cell_size(text[::-1], width // 2)[::-1]
@@ -94,6 +103,17 @@ def wrap(line: Iterable[Span], width: int) -> list[Line]:
                     used = 0
                 lines[-1].append((set_cell_size(piece, min(cell_len(piece), width - used)), ink))
                 used += cell_len(lines[-1][-1][0])
+    return lines
+
+
+def flow(parts: Iterable[Line], width: int, gap: str = "  ") -> list[Line]:
+    """Wrap between the parts, so that a label stays beside its value."""
+    lines: list[Line] = []
+    for part in filter(None, parts):
+        if lines and width_of(lines[-1]) + len(gap) + width_of(part) <= width:
+            lines[-1] += [(gap, "text"), *part]
+        else:
+            lines += wrap(part, width)
     return lines
 
 

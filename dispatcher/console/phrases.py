@@ -2,15 +2,14 @@
 
 import math
 
-from dispatcher.console.lines import Line, Span, name
+from dispatcher.console.lines import Line, Span, name, safe
 from dispatcher.console.view import View
 from dispatcher.core.policies import parse_policy
 from dispatcher.core.replanning import queue_view
 from dispatcher.core.state import Activity, OrderState, VehicleState
-from dispatcher.wording import plain
 from instances.model import InputError
 
-DEPOT, QUEUED, PLANNED, SERVED, RISK, PIN = "⌂", "○", "●", "·", "!", "◆"
+DEPOT, QUEUED, PLANNED, SERVED, RISK, PIN, NEXT = "⌂○●·!◆►"
 
 ACTIVITY_INKS: dict[Activity, str] = {
     "idle": "dim",
@@ -27,7 +26,7 @@ RISK_INKS = {"": "text", "at risk": "warn bold", "late": "bad bold"}
 _STATUSES = {
     "queued": (QUEUED, "queued", "warn"),
     "planned": (PLANNED, "planned", "text"),
-    "committed": ("►", "next", "accent"),
+    "committed": (NEXT, "next", "accent"),
     "served": ("✓", "served", "dim"),
     "cancelled": ("×", "cancelled", "dim"),
 }
@@ -77,13 +76,16 @@ def next_replan(view: View) -> str:
     try:
         policy = parse_policy(view.setting("policy"))
     except InputError:  # a log may name a plug-in that is not installed here
-        return f"by {plain(state.settings.policy)}"
-    trigger = policy.trigger(queue_view(state, view.now), lambda tick: f"at {view.time(tick)}")
-    return plain(trigger if trigger.startswith("at ") else f"on {trigger}")
+        return f"by {safe(state.settings.policy)}"
+    queue = queue_view(state, view.now)
+    if queue.orders and policy.next_replan(queue) <= view.now:
+        return "due now"
+    trigger = policy.trigger(queue, lambda tick: f"at {view.time(tick)}")
+    return safe(trigger if trigger.startswith("at ") else f"on {trigger}")
 
 
 def why_queued(view: View, order: OrderState) -> str:
-    return plain(view.state.stuck.get(order.id, "")) or f"the next replan is {next_replan(view)}"
+    return safe(view.state.stuck.get(order.id, "")) or f"the next replan is {next_replan(view)}"
 
 
 def labelled(label: str, value: str, ink: str = "text") -> Line:

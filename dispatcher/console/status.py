@@ -14,13 +14,13 @@ from dispatcher.console.lines import (
     most_needed,
     name,
     on,
+    safe,
     width_of,
     wrap,
 )
 from dispatcher.console.phrases import labelled
 from dispatcher.console.view import Kept, View
 from dispatcher.runtime.session import Session
-from dispatcher.wording import plain
 
 MOST_ALARM_LINES = 3
 
@@ -40,12 +40,13 @@ class Status:
     def _settings(self, width: int) -> Line:
         view, session = self._view, self._view.session
         title = ", ".join(PurePath(part).name for part in view.state.start.name.split(", "))
+        depart = view.setting("depart")
         parts: list[tuple[int, Line]] = [
-            (0, [_mode(view), (f" {_clock(view)}", "text bold")]),
+            (0, [_mode(view), (f" {view.dated(view.now):>5}", "text bold")]),
             (3, _pace(view)),
             (0, labelled("policy", name(view.setting("policy")), "accent bold")),
             (0, labelled("solver", name(view.setting("solver")), "accent bold") + _solving(view)),
-            (4, labelled("depart", view.setting("depart"), "accent bold")),
+            (4 if depart == "now" else 2, labelled("depart", depart, "accent bold")),
         ]
         return _share(parts, [(name(title or "dispatcher") + " ", "text bold")], width, not session)
 
@@ -95,7 +96,7 @@ def alarms(view: View, width: int) -> list[Line]:
     lines = [
         on(fit([(" ", "page"), *line], width), back)
         for text, back in found
-        for line in wrap([(f"! {plain(text)}", "page bold")], width - 2)
+        for line in wrap([(f"! {safe(text)}", "page bold")], width - 2)
     ]
     return lines[:MOST_ALARM_LINES]
 
@@ -106,7 +107,7 @@ def standstill(view: View) -> str | None:
     if session is None or view.past or session.state.ended:
         return None
     if session.waiting and not session.state.orders:
-        return plain(session.waiting[:1].upper() + session.waiting[1:]) + "…"
+        return safe(session.waiting[:1].upper() + session.waiting[1:]) + "…"
     if session.planner.phase == "starting":
         meanwhile = "Insertion plans meanwhile" if session.live else "The replay waits"
         solver = name(view.setting("solver"))
@@ -137,12 +138,6 @@ def _mode(view: View) -> tuple[str, str]:
     else:
         word, back = ("● LIVE", "good") if session.live else ("► REPLAY", "accent")
     return f" {word:<8} ", f"page bold on {back}"
-
-
-def _clock(view: View) -> str:
-    moment = view.units.moment(view.now)
-    dated = moment and moment.date() != (view.units.moment(view.begins) or moment).date()
-    return f"{view.units.time(view.now):>5}" + (f" {moment:%d %b}" if dated else "")
 
 
 def _pace(view: View) -> Line:

@@ -129,6 +129,12 @@ class View:
     def time(self, tick: float) -> str:
         return self.units.time(tick, self.now)
 
+    def dated(self, tick: float) -> str:
+        """A time with its date, if the day has more than one."""
+        moments = [self.units.moment(each) for each in (tick, self.begins, self.horizon)]
+        several = len({moment.date() for moment in moments if moment}) > 1
+        return self.units.time(tick) + (f" {moments[0]:%d %b}" if several and moments[0] else "")
+
     def setting(self, name: str) -> str:
         """A setting's value, counting the changes that the day has yet to take in."""
         if not self.past and not self.state.ended:

@@ -3,18 +3,19 @@
 from collections.abc import Iterable
 from typing import ClassVar, TypeVar
 
+from rich.segment import Segment
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
+from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
-from dispatcher.console.lines import Line
+from dispatcher.console.lines import Line, safe
 from dispatcher.console.palette import Palette
-from dispatcher.wording import plain
 
 Answer = TypeVar("Answer")
 
@@ -54,7 +55,7 @@ class Dialog(ModalScreen[Answer | None]):
 
     def complain(self, fault: object) -> None:
         label = self.query_one("#fault", Label)
-        label.update(Content(plain(str(fault))))
+        label.update(Content(safe(str(fault))))
         label.display = True
 
     def value(self, field: str) -> str:
@@ -63,6 +64,14 @@ class Dialog(ModalScreen[Answer | None]):
 
 class Choices(OptionList):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "cursor_down"), Binding("k", "cursor_up")]
+
+    def render_line(self, y: int) -> Strip:
+        """A sign marks the choice, since colour alone may not be there to."""
+        strip = super().render_line(y)
+        if y + self.scroll_offset.y != self.highlighted:
+            return strip
+        sign = Segment(">" if self.app.has_class("ascii") else "►", next(iter(strip)).style)
+        return Strip([sign, *strip.crop(1)], strip.cell_length)
 
 
 class Confirmation(Dialog[bool]):

@@ -40,7 +40,7 @@ class Help(Dialog[None]):
         Binding("question_mark", "answer(None)", priority=True),
     ]
     DEFAULT_CLASSES = "wide"
-    keys = "esc close"
+    keys = "j k scroll, esc close"
 
     def __init__(self, palette: Palette) -> None:
         super().__init__("Keys")

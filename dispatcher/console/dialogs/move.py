@@ -10,13 +10,12 @@ from textual.widgets import Label, OptionList
 from textual.widgets.option_list import Option
 
 from dispatcher.console.dialogs.base import Choices, Dialog, text_of
-from dispatcher.console.lines import Line, fit, name
+from dispatcher.console.lines import Line, fit, name, safe
 from dispatcher.console.palette import Palette
 from dispatcher.console.view import View
 from dispatcher.core.moves import Quote, quote_move
 from dispatcher.core.state import OrderState
 from dispatcher.runtime.session import SLICE
-from dispatcher.wording import plain
 from feeds.messages import Message, Move
 from instances.model import InputError
 
@@ -34,7 +33,7 @@ class MovePicker(Dialog[Message]):
         self._priced_at = -1
 
     def content(self) -> Iterable[Widget]:
-        yield Label(f"{'vehicle':<22}{'distance':>11}{'served':>10}", classes="heading")
+        yield Label(f"{'vehicle':<22}{'distance':>10}{'served':>9}", classes="heading")
         yield self._choices
 
     @on(events.Mount)
@@ -69,7 +68,7 @@ class MovePicker(Dialog[Message]):
         best = sorted(quotes, key=lambda vehicle: (quotes[vehicle].late, quotes[vehicle].distance))
         options = [self._option(vehicle, self._terms(quotes[vehicle])) for vehicle in best]
         for vehicle, cause in refusals.items():
-            options.append(self._option(vehicle, [(plain(cause), "dim")], disabled=True))
+            options.append(self._option(vehicle, [(safe(cause), "dim")], disabled=True))
         chosen = self._choices.highlighted_option
         self._choices.set_options(options[:MOST_LISTED])
         listed = best[:MOST_LISTED]
@@ -83,8 +82,8 @@ class MovePicker(Dialog[Message]):
         distance = ("-" if more < 0 else "+") + view.units.distance(abs(more))
         late = f"  {abs(quote.late)} {'more' if quote.late > 0 else 'fewer'} late"
         return [
-            (f"{distance:>11}", "good" if more < 0 else "text"),
-            (f"{view.time(quote.starts):>10}", "text"),
+            (f"{distance:>10}", "good" if more < 0 else "text"),
+            (f"{view.time(quote.starts):>9}", "text"),
             (late if quote.late else "", "bad bold" if quote.late > 0 else "good"),
         ]
 

@@ -10,9 +10,9 @@ from textual.widget import Widget
 from textual.widgets import Input, Label, OptionList
 
 from dispatcher.console.dialogs.base import Choices, Dialog, field
+from dispatcher.console.lines import safe
 from dispatcher.console.view import View
 from dispatcher.core.settings import check_setting, parse_parameters
-from dispatcher.wording import plain
 from instances.model import InputError
 from solvers.registry import parameters, solver_class, solver_names
 
@@ -43,7 +43,7 @@ class Settings(Dialog[Changes]):
     def content(self) -> Iterable[Widget]:
         view, columns = self._view, []
         for setting, values in self._values.items():
-            choices = _Column(*(Content(plain(v)) for v in values), name=setting, compact=True)
+            choices = _Column(*(Content(safe(v)) for v in values), name=setting, compact=True)
             if view.setting(setting) in values:
                 choices.highlighted = values.index(view.setting(setting))
             self._lists[setting] = choices
@@ -65,7 +65,7 @@ class Settings(Dialog[Changes]):
             defaults = " ".join(f"{p.name}={_written(p.default)}" for p in parameters(kind))
             entry.placeholder = defaults or "it has no parameters"
             summary = (kind.__doc__ or "").strip().partition("\n")[0]
-            self.query_one("#about", Label).update(Content(plain(f"{solver}: {summary}")))
+            self.query_one("#about", Label).update(Content(safe(f"{solver}: {summary}")))
 
     def on_input_submitted(self) -> None:
         self.action_apply()

@@ -45,25 +45,25 @@ class Charts(Pane):
         view, chronicle = self.view, self.view.chronicle
         upper = (height - 3) // 2
         distance, queue = Canvas(width, upper), Canvas(width, height - 3 - upper)
-        driven = self._sample(chronicle.distance, 2 * width)
+        edges = np.linspace(view.begins, view.horizon, 2 * width, endpoint=False)
+        edges = edges[edges <= view.now]
+        driven = chronicle.odometer.read(edges)
         _plot(distance, driven, 0, driven.max(initial=0), "accent", filled=True)
-        queued, unserved = (self._sample(s, 2 * width) for s in (chronicle.queued, chronicle.open))
+        queued, unserved = (self._sample(s, edges) for s in (chronicle.queued, chronicle.open))
         most = unserved.max(initial=0)
         _plot(queue, unserved, 0, most, "dim")
         _plot(queue, np.where(queued > 0, queued, np.nan), 0, most, "warn", filled=True)
         axis = Canvas(width, 1)
-        ends = view.time(view.horizon)
-        axis.write(0, 0, view.time(view.begins), "dim")
+        ends = view.dated(view.horizon)
+        axis.write(0, 0, view.dated(view.begins), "dim")
         axis.write(width - len(ends), 0, ends, "dim")
         for switch in chronicle.switches:
             if switch.t <= view.now:
                 share = max(0.0, switch.t - view.begins) / (view.horizon - view.begins)
                 column = min(width - 1, int(share * width))
-                for canvas in (distance, queue):
-                    for row in range(canvas.height):
-                        canvas.write(column, row, "┊", "good")
-                label = name(switch.value).encode("ascii", "replace").decode()
-                axis.write(column, 0, f"▲{label} ", "good")
+                distance.rule(column, "good")
+                queue.rule(column, "good")
+                axis.write(column, 0, f"▲{name(switch.value)} ", "good")
         state = view.state
         counts = labelled("queue", f"{len(state.queue):,}", "warn bold")
         counts += labelled("  open", f"{state.open_orders:,}")
@@ -75,12 +75,10 @@ class Charts(Pane):
             *axis.lines(),
         ]
 
-    def _sample(self, series: "array[float]", columns: int) -> Floats:
+    def _sample(self, series: "array[float]", edges: Floats) -> Floats:
         """The highest value in each column up to the moment on screen, so that no peak is lost."""
         view, times = self.view, self.view.chronicle.times
         count = max(1, bisect_right(times, view.now))
-        edges = np.linspace(view.begins, view.horizon, columns, endpoint=False)
-        edges = edges[edges <= view.now]
         if not len(edges):
             return edges
         values = np.frombuffer(series, count=count)
@@ -104,12 +102,13 @@ class Charts(Pane):
         # Most of the gain comes in the first steps, so they get more of the width.
         marks = steps[0] + np.ptp(steps) * np.linspace(0, 1, 2 * width) ** 2
         at = steps.searchsorted(marks, "right") - 1
-        low = best.min() - (np.ptp(best) or 1) / 8
+        spread = np.ptp(best)
+        low, high = best.min() - (spread / 8 or 1), best.max() + (not spread)
         if last.bound is not None and math.isfinite(last.bound):
             low = min(low, last.bound)
-            _plot(canvas, np.full(2 * width, last.bound), low, best.max(), "dim")
-        _plot(canvas, best[at], low, best.max(), "good")
-        gain = f"{last.best / best[0] - 1:+.1%}" if best[0] else ""
+            _plot(canvas, np.full(2 * width, last.bound), low, high, "dim")
+        _plot(canvas, best[at], low, high, "good")
+        gain = f"{last.best / best[0] - 1:+.1%}" if best[0] and spread else ""
         facts = [labelled("step", f"{last.iteration:,}")]
         if last.optimal:
             facts.insert(0, [("optimal", "good")])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, fit, joined, name, on, wrap
+from dispatcher.console.lines import Line, amount, fit, flow, name, on
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.phrases import labelled
 from dispatcher.console.view import Kept, Selection, View
@@ -32,7 +32,7 @@ class Detail(Pane):
         if view.selected != self._about:
             self._about, self._top = view.selected, 0
         head = self._order(order) if order else self._vehicle(vehicle) if vehicle else []
-        lines = [part for line in head for part in wrap(line, width)] or self._day(width)
+        lines = [line for parts in head for line in flow(parts, width)] or self._day(width)
         # A route may be long, so only its rows in sight are written.
         rows = self._route(vehicle, width) if vehicle else []
         total = len(lines) + len(rows)
@@ -65,9 +65,9 @@ class Detail(Pane):
         usual = dict(rows[:USUAL_ROWS]) | driven
         lines += [labelled(f"{label:<8}", value) for label, value in usual.items()]
         rare = [[(f"{value} ", "text"), (label, "dim")] for label, value in rows[USUAL_ROWS:]]
-        return lines + wrap(joined(rare, ", "), width)
+        return lines + flow(rare, width)
 
-    def _vehicle(self, vehicle: VehicleState) -> list[Line]:
+    def _vehicle(self, vehicle: VehicleState) -> list[list[Line]]:
         view, distance = self.view, self.view.units.distance
         word, ink = phrases.activity(view, vehicle)
         if word == "holding" and vehicle.holds_until is not None:
@@ -80,19 +80,15 @@ class Detail(Pane):
             word += " until it is home"
         load = f"{amount(vehicle.load)} of {amount(view.state.start.capacity)}"
         return [
-            joined(
-                [[phrases.vehicle_name(view, vehicle.id)], [(word, ink)], labelled("load", load)]
-            ),
-            joined(
-                [
-                    labelled("driven", distance(view.forecast.driven(vehicle))),
-                    labelled("planned", distance(view.forecast.planned(vehicle))),
-                    labelled("served", f"{vehicle.stops:,}"),
-                ]
-            ),
+            [[phrases.vehicle_name(view, vehicle.id)], [(word, ink)], labelled("load", load)],
+            [
+                labelled("driven", distance(view.forecast.driven(vehicle))),
+                labelled("planned", distance(view.forecast.planned(vehicle))),
+                labelled("served", f"{vehicle.stops:,}"),
+            ],
         ]
 
-    def _order(self, order: OrderState) -> list[Line]:
+    def _order(self, order: OrderState) -> list[list[Line]]:
         view, place = self.view, order.place
         starts, duration = view.forecast.starts(order), view.units.duration
         title: list[Line] = [[(f"order {name(order.id, 200)}", "text bold")]]
@@ -111,12 +107,12 @@ class Detail(Pane):
         if starts < math.inf:
             times.append(labelled("expected" if order.open else "served", view.time(starts)))
             times.append(labelled("wait", duration(starts - order.placed)))
-        lines = [joined(title), joined(facts), joined(times)]
+        lines = [title, facts, times]
         if order.status == "queued":
-            lines.append([(f"Not planned yet: {phrases.why_queued(view, order)}.", "warn")])
+            lines.append([[(f"Not planned yet: {phrases.why_queued(view, order)}.", "warn")]])
         elif view.forecast.risk(order):
             behind = max(starts, view.now if order.open else starts) - order.due
-            lines.append([(f"{duration(behind)} after it is due", "bad")])
+            lines.append([[(f"{duration(behind)} after it is due", "bad")]])
         return lines
 
     def _route(self, vehicle: VehicleState, width: int) -> list[tuple[str, Callable[[], Line]]]:

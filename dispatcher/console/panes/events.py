@@ -41,11 +41,7 @@ class Events(Pane):
             rows = self._rows(listed, width, height)
         rows = rows[-height:]
         if self._cursor is None and height > 4:
-            for at in range(rows[0][0], max(-1, count - ALARM_STAYS), -1):
-                if is_alarm(self.view.chronicle.history[listed[at]]):
-                    alarm = [(at, line) for line in self._lines(listed, at, width)[:2]]
-                    rows[: len(alarm)] = alarm
-                    break
+            self._keep_alarm(rows, listed, width)
         self._drawn = [at for at, _ in rows]
         self.page = max(1, len(set(self._drawn)) - 1)
         self.extent = self._bottom - self.page, self.page + 1, count
@@ -76,6 +72,19 @@ class Events(Pane):
                 self.view.selected = Selection("order", order)
             elif vehicle := getattr(event, "vehicle", None):
                 self.view.selected = Selection("vehicle", vehicle)
+
+    def _keep_alarm(self, rows: list[tuple[int, Line]], listed: list[int], width: int) -> None:
+        """The latest alarm takes the top rows when it would scroll out of them."""
+        recent = range(self._bottom, max(-1, self._bottom - ALARM_STAYS), -1)
+        latest = next((i for i in recent if is_alarm(self.view.chronicle.history[listed[i]])), None)
+        if latest is None or latest > rows[0][0]:
+            return
+        lines = self._lines(listed, latest, width)
+        room = sum(at == latest for at, _ in rows)
+        lines = lines[: max(2, room)]
+        covered = rows[len(lines) - 1][0]
+        rows[:] = [(at, [] if at == covered else line) for at, line in rows]  # none is left in part
+        rows[: len(lines)] = [(latest, line) for line in lines]
 
     def _start_over(self) -> None:
         self._cursor = None

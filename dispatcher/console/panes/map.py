@@ -3,16 +3,16 @@
 from bisect import bisect_left
 
 import numpy as np
-from rich.cells import cell_len
 
 from dispatcher.console import phrases
 from dispatcher.console.canvas import Canvas, as_points
 from dispatcher.console.lines import Line, centred, joined, most_needed, name, on, width_of, wrap
 from dispatcher.console.panes.base import Move, Pane
 from dispatcher.console.panes.camera import Camera
+from dispatcher.console.panes.tags import Tag, write_tags
 from dispatcher.console.status import standstill
 from dispatcher.console.view import Kept, Selection, View
-from dispatcher.core.state import OrderState, VehicleState
+from dispatcher.core.state import VehicleState
 from solvers.problem import Floats
 
 ZOOM_STEP = 1.5
@@ -195,37 +195,33 @@ class Map(Pane):
     def _draw_vehicles(self, canvas: Canvas) -> None:
         view, dots = self.view, self.camera.dots
         out = [vehicle for vehicle in view.state.working.values() if vehicle.out]
-        out.sort(key=lambda vehicle: vehicle.id == self._lit)
+        out.sort(key=lambda vehicle: vehicle.id == self._lit)  # drawn last, so on top
         here = dots(as_points([view.forecast.position(vehicle) for vehicle in out]))
         there = dots(as_points([vehicle.site.point for vehicle in out]))
         inks = np.array([canvas.ink(self._ink(vehicle.id)) for vehicle in out], dtype=np.int64)
         canvas.strokes(here, there, inks)
-        self._write(canvas, view.state.depot.point, phrases.DEPOT, "page bold on text")
         seen = np.flatnonzero(canvas.inside(here)).tolist()
         labelled = len(seen) * CELLS_A_LABEL <= canvas.width * canvas.height
-        cells = (here // (2, 4)).tolist()
+        cells, tags = (here // (2, 4)).tolist(), self._tags(view.state.depot.point, phrases.DEPOT)
         for index in seen:
             vehicle, (column, row) = out[index], map(int, cells[index])
             sign, ink = self._sign(vehicle), self._ink(vehicle.id)
             if vehicle.id == self._lit or (labelled and ink != "faint"):
                 back = ink if vehicle.available and not vehicle.overdue else "bad"
-                sign, ink = sign + _label(vehicle.id, 6), f"page bold on {back}"
-            canvas.write(
-                min(column, canvas.width - len(sign)), row, sign, "dim" if ink == "faint" else ink
-            )
+                tags.append(Tag(column, row, sign, name(vehicle.id, 6), back))
+            else:
+                canvas.write(column, row, sign, "dim" if ink == "faint" else ink)
         if order := view.order:
-            self._mark_selected(canvas, order)
+            sign = phrases.order_status(view, order)[0][0]
+            sign = phrases.PLANNED if sign == phrases.NEXT else sign  # an arrow is a vehicle here
+            tags += self._tags(order.point, sign, name(order.id, 12), "accent")
+        write_tags(canvas, tags)
 
-    def _mark_selected(self, canvas: Canvas, order: OrderState) -> None:
-        self._write(
-            canvas, order.point, phrases.PLANNED + _label(order.id, 12), "page bold on accent"
-        )
-
-    def _write(self, canvas: Canvas, point: Point, text: str, ink: str) -> None:
-        dot = self.camera.dots(as_points([point]))
-        if canvas.inside(dot)[0]:
-            x, y = map(int, dot[0])
-            canvas.write(min(x // 2, canvas.width - len(text)), y // 4, text, ink)
+    def _tags(self, point: Point, sign: str, label: str = "", back: str = "text") -> list[Tag]:
+        """One, or none for a point out of sight."""
+        column, row = map(int, self.camera.dots(np.array(point)) // (2, 4))
+        inside = 0 <= column < self._size[0] and 0 <= row < self._size[1]
+        return [Tag(column, row, sign, label, back)] if inside else []
 
     def _sign(self, vehicle: VehicleState) -> str:
         if not vehicle.available:
@@ -238,8 +234,3 @@ class Map(Pane):
         if abs(to_x - x) > abs(to_y - y):
             return "►" if to_x > x else "◄"
         return "▲" if to_y > y else "▼"
-
-
-def _label(text: str, width: int) -> str:
-    """An id in characters of one cell each, which is all that the canvas holds."""
-    return "".join(c if cell_len(c) == 1 else "?" for c in name(text, width))

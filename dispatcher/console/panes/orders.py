@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 
 from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, name
+from dispatcher.console.lines import Line, amount, name, safe
 from dispatcher.console.panes.table import Column, Table, naturally
 from dispatcher.console.view import View
 from dispatcher.core.state import OrderState
-from dispatcher.wording import plain
 
 
 class Orders(Table[OrderState]):
@@ -35,7 +34,7 @@ class Orders(Table[OrderState]):
             queue = [("queue empty", "dim")]
         lines = [[*queue, (" · replan ", "dim"), (phrases.next_replan(view), "text")]]
         if state.stuck:
-            reason = plain(next(reversed(state.stuck.values())))
+            reason = safe(next(reversed(state.stuck.values())))
             lines.append([(f"{len(state.stuck):,} unplanned: {reason}", "bad")])
         return lines
 

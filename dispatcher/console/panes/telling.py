@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, name
+from dispatcher.console.lines import Line, amount, name, safe
 from dispatcher.console.view import View
 from dispatcher.core import events as ev
-from dispatcher.wording import count, plain
+from dispatcher.wording import count
 
 MOST_NAMED = 40
 LONGEST_TEXT = 400
@@ -39,7 +39,8 @@ def tell(view: View, event: ev.Event) -> Line:
             words = f"» {event.solver} {verb} {count(event.orders, 'order')}{cause}"
             return [(_text(words) + ", optimal" * bool(event.optimal), "dim")]
         case ev.Unavailable():
-            back = f", hands back {_names(event.orders)}" if event.orders else ", no orders left"
+            orders = f"{count(len(event.orders), 'order')}: {_names(event.orders)}"
+            back = f", hands back {orders}" if event.orders else ", no orders left"
             return [*about("×", event.vehicle, "UNAVAILABLE", "bad bold"), (back, "text")]
         case ev.Overdue():
             return about("!", event.vehicle, f"is overdue at {name(event.order)}", "bad bold")
@@ -84,7 +85,7 @@ def tell(view: View, event: ev.Event) -> Line:
 
 
 def _text(text: str) -> str:
-    return plain(text[:LONGEST_TEXT]) + "…" * (len(text) > LONGEST_TEXT)
+    return safe(text[:LONGEST_TEXT]) + "…" * (len(text) > LONGEST_TEXT)
 
 
 def _names(orders: Sequence[str]) -> str:

@@ -9,6 +9,8 @@ from dispatcher.console.panes.table import Column, Table, naturally
 from dispatcher.console.view import View
 from dispatcher.core.state import VehicleState
 
+STATE = len("unavailable")
+
 
 class Fleet(Table[VehicleState]):
     """A table with a row for each vehicle."""
@@ -48,13 +50,13 @@ class Vehicles(Fleet):
     def columns(self, width: int) -> list[Column[VehicleState]]:
         view, forecast = self.view, self.view.forecast
         capacity = amount(view.state.start.capacity)
-        stop = max(4, min(width // 7, view.chronicle.longest_id))
+        stop = max(5, min(width // 7, view.chronicle.longest_id))
         narrow = width < 50
         places = 1 if view.state.start.depot.lat is not None else 0
         plan = 4 if narrow else 5
         return [
             self.name_column(width // 6),
-            Column("state", 11, self._state, self._standing),
+            Column("state", STATE, self._state, self._standing),
             Column("", 5, self._gauge, rank=4),
             Column(
                 "load",
@@ -64,7 +66,7 @@ class Vehicles(Fleet):
                 rank=1,
                 right=True,
             ),
-            Column("next", stop, lambda vehicle: self._next(vehicle, stop), rank=1),
+            Column("next", stop, lambda vehicle: self._next(vehicle, stop), rank=1, right=True),
             Column(
                 "at",
                 phrases.time_width(view),
@@ -111,8 +113,9 @@ class Vehicles(Fleet):
     def _state(self, vehicle: VehicleState) -> Line:
         word, ink = phrases.activity(self.view, vehicle)
         if word == "holding" and vehicle.holds_until is not None:
-            until = self.view.units.time(vehicle.holds_until)
-            word = f"holds → {until}" if len(until) < 4 else f"holds→{until}"
+            until = self.view.time(vehicle.holds_until)
+            forms = (f"holds → {until}", f"holds→{until}", f"‖ →{until}")
+            word = next((form for form in forms if len(form) <= STATE), word)
         return [(word, ink)]
 
     def _standing(self, vehicle: VehicleState) -> tuple[bool, bool, str]:

@@ -2,26 +2,28 @@
 
 import asyncio
 import contextlib
+import math
 import time
 
 from dispatcher.console.lines import (
     Line,
     figure,
     fit,
-    gauge,
     joined,
     message,
     most_needed,
     name,
     on,
+    safe,
 )
 from dispatcher.console.panes.base import Pane
 from dispatcher.console.view import View
 from dispatcher.whatif import Case, Choice, Figures, Weigher, portable
-from dispatcher.wording import count, plain
+from dispatcher.wording import count
 
 LOOK_EVERY = 0.25  # real seconds
 LEAST_REST = 2.0  # real seconds between two rounds, so that the figures can be read
+BAR = 6  # cells on either side of the actual day
 
 
 class WhatIf(Pane):
@@ -61,7 +63,7 @@ class WhatIf(Pane):
             return message("Once there are orders, each policy is tried on them.", width, height)
         label = max(len(self._label(case)) for case in self.rows)
         late = any(isinstance(f, Figures) and (f.late or f.unserved) for f in self.rows.values())
-        widths = [min(label, width - 22), 8, 6, 5, 4 if late else 10 * width, 10]
+        widths = [min(label, width - 22), 8, 6, 5, 4 if late else 10 * width, 2 * BAR + 1]
         kept = most_needed(widths, [0, 0, 1, 1, 2, 3], width, 1)
         spare = width - sum(widths[index] for index in kept)
         gap = " " * max(1, min(3, spare // len(kept)))
@@ -80,7 +82,7 @@ class WhatIf(Pane):
             if isinstance(figures, Figures):
                 line = row([line, *self._cells(case, figures)])
             else:
-                line = [*fit(line, widths[0] + 1), (plain(figures or "…"), "dim")]
+                line = [*fit(line, widths[0]), (gap + safe(figures or "…".rjust(widths[1])), "dim")]
             lines.append(on(fit(line, width), "cursor") if case == self.choice else line)
         return lines
 
@@ -90,7 +92,7 @@ class WhatIf(Pane):
         view, (tick, orders) = self.view, self._as_of
         straight = view.state.start.metric == "road" and not portable(view.metric)
         words = f"{count(orders, 'order')} up to {view.time(tick)}" + ", straight lines" * straight
-        return [("working " * self._busy, "warn"), (words, "dim")]
+        return [("working… " * self._busy, "warn"), (words, "dim")]
 
     def advance(self, rows: int) -> None:
         if choices := [case for case in self.rows if isinstance(case, Choice)]:
@@ -118,12 +120,14 @@ class WhatIf(Pane):
 
     def _cells(self, case: Case, figures: Figures) -> list[Line]:
         actual, ink = self.rows["actual"], self._ink(case)
-        change, colour = "", "dim"
+        change, colour, bar = "", "dim", 0
         if case != "actual" and isinstance(actual, Figures) and actual.distance:
             share = round(figures.distance / actual.distance - 1, 3)
             change = f"{share:+.{int(abs(share) < 1)}%}" if share else "same"
             colour = "good" if share < 0 else "bad" if share else "dim"
-        longest = max(f.distance for f in self.rows.values() if isinstance(f, Figures))
+            known = [f.distance for f in self.rows.values() if isinstance(f, Figures)]
+            widest = max(0.1, *(abs(distance / actual.distance - 1) for distance in known))
+            bar = int(math.copysign(min(BAR, math.ceil(abs(share) / widest * BAR)), share))
         wait = "" if case == "hindsight" else self.view.units.duration(figures.mean_wait)
         missed = figures.late + figures.unserved
         return [
@@ -131,7 +135,7 @@ class WhatIf(Pane):
             [(change, colour)],
             [(wait if len(wait) <= 5 else wait.rstrip("m").partition(".")[0], ink)],
             [(f"{missed:,}", "bad" if missed else "dim")],
-            gauge(figures.distance / (longest or 1), 10, colour),
+            [(f"{'■' * -bar:>{BAR}}", colour), ("│", "faint"), ("■" * bar, colour)],
         ]
 
     def _cases(self) -> list[Case]:
@@ -161,7 +165,8 @@ class WhatIf(Pane):
         view = self.view
         rows: dict[Case, Figures | str | None] = dict.fromkeys(self._cases())
         as_of = view.now, len(view.state.orders)
-        if not self.rows:  # later rounds are shown only when whole, so that rows always compare
+        # A whole round gives way only to another whole one, so that rows always compare.
+        if not self.rows or None in self.rows.values():
             self.rows, self._as_of = rows, as_of
         self._busy, self.revision = True, self.revision + 1
         history, cases = view.chronicle.history, list(rows)
