@@ -68,9 +68,9 @@ class PyVrp(Solver, frozen=True, kw_only=True):
         class Watch(pyvrp.IteratedLocalSearchCallbacks):
             def on_best(self, best: pyvrp.Solution) -> None:
                 nonlocal length
-                length = (best.distance() + ways_home) * whole.unit
+                length = (best.distance() + ways_home - toll * best.num_clients()) * whole.unit
 
-        ways_home = int(whole.costs[0][whole.start, DEPOT].sum())
+        ways_home, toll = int(whole.costs[0][whole.start, DEPOT].sum()), _toll(whole)
         options = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Watch()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
@@ -78,6 +78,10 @@ class PyVrp(Solver, frozen=True, kw_only=True):
                 data, stop, search.seed % 2**32, False, params=options, initial_solution=first
             )
         return better_of(problem, start, plan_of(result.best))
+
+
+def _toll(whole: Whole) -> int:
+    return int(whole.costs[0][whole.start, DEPOT].max())
 
 
 def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
@@ -89,7 +93,8 @@ def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
     # A pin is a kind of load that only one vehicle has room for.
     pins = sorted(set(problem.pinned[1 : problem.size + 1].tolist()) - {-1})
     heavy = int(whole.demand.max()) + 1
-    prize = 3 * int(whole.costs[0].max()) + 1
+    toll = _toll(whole)
+    prize = 3 * int(whole.costs[0].max()) + 1 + toll
     clients = [
         pyvrp.Client(
             order,
@@ -117,10 +122,12 @@ def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
         for index in range(min(known + 1, len(whole.start)))
     ]
     # PyVRP charges nothing for an empty route, but a vehicle under way drives home in any case.
-    # So its route costs only what it adds to that.
+    # So its route costs only what it adds to that. A toll on every visit, which all plans pay
+    # alike, keeps routes from costing less than nothing, on which PyVRP never ends.
     costs = [matrix.copy() for matrix in whole.costs]
     for matrix in costs:
         matrix[depots] -= matrix[depots, DEPOT, None]
+        matrix[:, 1:] += toll
         np.fill_diagonal(matrix, 0)
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in whole.demand],

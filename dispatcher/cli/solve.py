@@ -66,12 +66,7 @@ def solve(
         _tell(f"order {name} is not in the plan: {cause}")
     print(_as_json(instance, plan) if json else _as_text(instance, plan))
     if sol:
-        from vrplib import write_solution
-
-        cost = round(plan.distance, 6)
-        write_solution(sol, plan.routes)
-        with sol.open("a") as out:  # CVRPLIB has no colon here, as the library would write
-            out.write(f"Cost {int(cost) if cost.is_integer() else cost}\n")
+        sol.write_text(_as_solution(plan))
 
 
 def _check_target(sol: Path, source: Path) -> None:
@@ -104,6 +99,12 @@ def _as_json(instance: Instance, plan: "Hindsight") -> str:
             "solver_seconds": round(plan.seconds, 6),
         }
     )
+
+
+def _as_solution(plan: "Hindsight") -> str:
+    lines = [f"Route #{n}: {' '.join(map(str, route))}" for n, route in enumerate(plan.routes, 1)]
+    cost = round(plan.distance, 6)
+    return "\n".join([*lines, f"Cost {int(cost) if cost.is_integer() else cost}\n"])
 
 
 def _as_text(instance: Instance, plan: "Hindsight") -> str:

@@ -1,4 +1,5 @@
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,7 +25,13 @@ def name(request):
 @pytest.mark.parametrize("seed", range(6))
 def test_small_replans_are_solved_to_optimality(name, seed):
     problem = random_problem(
-        seed, 5, vehicles=2, windows=seed % 2, asymmetric=seed > 2, pins=seed == 4, stability=seed % 3 * 9
+        seed,
+        5,
+        vehicles=2,
+        windows=seed % 2,
+        asymmetric=seed > 2,
+        pins=seed == 4,
+        stability=seed % 3 * 9,
     )
     plan = make_solver(name).solve(problem, Search())
     assert rank(problem, plan) == pytest.approx(brute_force(problem), rel=1e-3)
@@ -77,3 +84,13 @@ def test_without_pyvrp_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvrp", None)
     with pytest.raises(SolverError, match=r"pip install 'dvrp-dispatcher\[pyvrp\]'"):
         make_solver("pyvrp")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_detour_may_be_shorter_than_the_direct_way(name, seed):
+    problem = random_problem(seed, 5, vehicles=3)
+    distance = np.random.default_rng(seed).uniform(1, 10, problem.distance.shape) ** 2
+    np.fill_diagonal(distance, 0)
+    problem = replace(problem, distance=distance, travel=distance)
+    plan = make_solver(name).solve(problem, Search())
+    assert rank(problem, plan) == pytest.approx(brute_force(problem), rel=1e-3)
