@@ -22,11 +22,11 @@ class _Forgiving:
 
 
 class Driver(LinuxDriver):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
+    def start_application_mode(self) -> None:
         # A file of its own, since bytes left in stderr's buffer would fail the exit.
         self._terminal = open(2, "w", encoding="utf-8", errors="replace", closefd=False)  # noqa: SIM115
         self._file = _Forgiving(self._terminal)  # type: ignore[assignment]
+        super().start_application_mode()  # type: ignore[no-untyped-call]
 
     @property
     def backed_up(self) -> bool:
@@ -38,6 +38,12 @@ class Driver(LinuxDriver):
             while not self.exit_event.is_set():
                 with contextlib.suppress(UnicodeDecodeError):
                     super().run_input_thread()
+
+    def _sigcont_application(self, *signal: Any) -> None:
+        # A hang-up brings SIGCONT too. Resuming what was never suspended would start a second
+        # reader, which nothing stops, and the process would never end.
+        if self._must_signal_resume:
+            super()._sigcont_application(*signal)
 
     def close(self) -> None:
         super().close()
