@@ -40,6 +40,7 @@ class Replanning:
         self._planned_late = False
         self._partial = False  # whether the last request left some of the queue for the next
         self._fired = -math.inf
+        self._cut_off = self._state.last_replan >= self._state.last_orders_at
         self._requests = self._state.totals.replans
         for order in self._state.queue.values():
             self._watch(order)
@@ -48,13 +49,16 @@ class Replanning:
     def next_time(self) -> float:
         if self.wanted or self.solving:
             return min(self._next, self._first(self._last_chance))
-        return min(self._next, self._first(self._plan_by))
+        return min(self._next, self._first(self._plan_by), self._cutoff())
 
     def poll(self) -> None:
         """Decide whether a replan is due now. Requests that come during a solve merge."""
         state, now = self._state, self._ledger.now
         self._next = math.inf
         if self.wanted:
+            return
+        if self._cutoff() <= now and not self.solving:
+            self.wanted, self._cut_off = "cutoff", True
             return
         # With nothing new to work with a replan is skipped, so that a quiet day has no ticks.
         if state.untried or (state.moved and any(v.route for v in state.working.values())):
@@ -154,6 +158,15 @@ class Replanning:
         if request.cause != ev.IMPROVEMENT:
             self._mark_stuck(request, reply)
         return True
+
+    def _cutoff(self) -> float:
+        """Holding vehicles leave at the cutoff, so their routes get a last look, with no regard
+        to later orders."""
+        state = self._state
+        if self._cut_off or state.start.cutoff is None or state.settings.depart != "patient":
+            return math.inf
+        planned = any(vehicle.route for vehicle in state.working.values())
+        return state.last_orders_at if planned and not state.over else math.inf
 
     def _sign(self, request: Request, cause: str) -> Request:
         state = self._state

@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.base import Progress, Search
 from solvers.lns.anneal import advance
+from solvers.lns.lookahead import credit
 from solvers.lns.savings import savings_routes
 from solvers.lns.state import State, best_plan, load
 from solvers.problem import Plan, Problem
@@ -18,6 +19,7 @@ BURST_SECONDS = 0.001
 SAVINGS_SIZE = 200  # orders, from which savings make the first plan
 SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
 HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
+LAST_EFFORT = 10  # times the usual, for the plan that no later order will undo
 
 
 def compile_search() -> None:
@@ -43,9 +45,11 @@ def improve(problem: Problem, search: Search, settings: "Lns") -> Plan:
         return problem.current()
     state = load(problem, _first_plan(problem, search), search.seed)
     state.run["removed"] = settings.removed
+    state.run["credit"] = credit(problem) if settings.lookahead else 0.0
     advance(state, 1)
     state.run["mean_leg"] = state.run["length"] / (problem.size + state.run["in_use"])
-    _anneal(state, search, settings.effort * problem.size, began)
+    last = LAST_EFFORT if problem.now == problem.outlook.until else 1
+    _anneal(state, search, last * settings.effort * problem.size, began)
     plan = best_plan(state)
     if state.run["best_left_out"][0]:
         # An iteration tries only a few of the orders left out, so offer each a place once more.

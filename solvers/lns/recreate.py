@@ -8,9 +8,7 @@ from solvers.lns.ruin import list_neighbours
 from solvers.lns.state import UNPLANNED, State, compiled
 from solvers.problem import DEPOT
 
-import os
-
-NEAR = int(os.environ.get("NEAR", 20))  # an order is tried beside this many neighbours
+NEAR = 20  # an order is tried beside this many neighbours
 BLINK = 0.01  # the chance of overlooking a place, so that repeated attempts differ
 NOWHERE = 0
 

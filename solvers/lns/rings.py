@@ -74,7 +74,7 @@ def retime_route(state: State, index: int) -> None:
 @compiled
 def refund(run: Records, room: float) -> float:
     """The share of its way home that a vehicle with this much room is let off."""
-    share: float = run.credit * min(room / run.capacity, run.spare1)
+    share: float = run.credit * room / run.capacity
     return share
 
 
@@ -85,19 +85,13 @@ def price(state: State, index: int) -> None:
     link = state.links[route.head]
     length, extra = link.leg, 0.0
     for _ in range(route.stops):
-        stop, before = link.next, link
-        link, order = state.links[stop], state.orders[stop]
-        extra += run.delay * length
+        link, order = state.links[link.next], state.orders[link.next]
         length += link.leg
         if order.owner >= 0 and order.owner != index:
             extra += run.stability
-        if run.timed:
-            # Without the triangle inequality, even taking a stop out can make a route late.
-            if link.leaves - order.service > order.latest + 0.99 * TIME_TOLERANCE:
-                extra = LATE
-            if run.haste:
-                sets_off = link.deadline - state.travel[before.here, stop]
-                extra += run.haste * max(run.until - sets_off, 0.0)
+        # Without the triangle inequality, even taking a stop out can make a route late.
+        if run.timed and link.leaves - order.service > order.latest + 0.99 * TIME_TOLERANCE:
+            extra = LATE
     route.length = length
     route.cost = length + extra - refund(run, route.room) * link.leg
 

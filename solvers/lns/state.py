@@ -67,10 +67,7 @@ RUN = _record(
     removed="f8",
     stability="f8",
     capacity="f8",
-    credit="f8",  # see `lookahead.Prices`, as for the next three
-    haste="f8",
-    until="f8",
-    delay="f8",
+    credit="f8",  # see `lookahead.credit`
     heat="f8",  # the temperature, in mean legs
     cooling="f8",
     mean_leg="f8",
@@ -82,8 +79,6 @@ RUN = _record(
     best_cost="f8",
     best_length="f8",
     best_left_out="i8",
-    spare1="f8",
-    spare2="f8",
 )
 
 
