@@ -21,8 +21,8 @@ from pseudo_terminal import Terminal
 
 DISPATCHER = [sys.executable, "-m", "dispatcher"]
 SIZES = ((80, 24), (120, 40), (200, 60))
-ORDERS, VEHICLES, PRESSES = 2000, 200, 240
-IDLE_SECONDS = 15
+ORDERS, VEHICLES, PRESSES = 2000, 200, 120
+IDLE_SECONDS = 10
 
 PEER = f"""
 import sys, time
@@ -81,9 +81,10 @@ def first_frames() -> None:
     print("first frame, median and most of 7 (s)")
     for name, command in (("dispatcher", DISPATCHER), ("bare Textual", BARE)):
         seconds = []
-        for _ in range(7):
+        for _ in range(8):
             with Terminal(command, (120, 40)) as terminal:
                 seconds.append(terminal.first_sight("quit"))
+        del seconds[0]  # it wrote the bytecode
         print(f"  {name:<34}{statistics.median(seconds):6.2f}{max(seconds):6.2f}")
 
 
@@ -99,7 +100,7 @@ def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed
             pass
         before, pressed, shown = probe(terminal.screen.display), terminal.press(key), None
         while shown is None:
-            terminal.read(0.15)
+            terminal.read(0.1)
             for ended in terminal.frames():
                 if shown is None and probe(terminal.screen.display) != before:
                     shown = ended

@@ -17,6 +17,8 @@ import pyte
 # A terminal that says it can show a frame at once is told where each one ends.
 ASKS_FOR_FRAMES, TAKES_FRAMES, FRAME_END = b"\x1b[?2026$p", b"\x1b[?2026;2$y", b"\x1b[?2026l"
 UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[(\?\d+\$p|[<>]\d*u)")
+# An installed package has its bytecode, so a checkout may keep its own.
+UNWANTED = ("NO_COLOR", "COLUMNS", "LINES", "PYTHONDONTWRITEBYTECODE")
 PATIENCE = 180.0  # seconds
 
 
@@ -27,12 +29,12 @@ class Terminal:
         self._home = tempfile.TemporaryDirectory()
         ours = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "PYTHONUTF8": "1"}
         ours |= dict.fromkeys(("XDG_STATE_HOME", "XDG_CONFIG_HOME"), self._home.name)
-        theirs = {k: v for k, v in os.environ.items() if k not in ("NO_COLOR", "COLUMNS", "LINES")}
+        theirs = {name: value for name, value in os.environ.items() if name not in UNWANTED}
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
         self._frames: list[tuple[float, bytes]] = []
         self._rest = b""
-        self.began = time.perf_counter()
+        self.began = self.last_byte = time.perf_counter()
         self.process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE if piped else slave,

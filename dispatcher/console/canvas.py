@@ -1,7 +1,7 @@
 """A grid of cells, each two braille dots wide and four high, so that a dot is about square."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,9 @@ class Canvas:
     def ink(self, ink: str) -> int:
         return self._numbers.setdefault(ink, len(self._numbers))
 
+    def inks(self, inks: Iterable[str]) -> Ints:
+        return np.fromiter(map(self.ink, inks), np.int64)
+
     def inside(self, points: Floats) -> NDArray[np.bool_]:
         x, y = points.T
         inside: NDArray[np.bool_] = (x >= 0) & (x < 2 * self.width) & (y >= 0)
@@ -48,13 +51,19 @@ class Canvas:
         np.bitwise_or.at(self._dots, (y >> 2, x >> 1), _BITS[y & 3, x & 1])
         self._inks[y >> 2, x >> 1] = inks
 
-    def marks(self, points: Floats, glyph: str, inks: Ints | int) -> None:
+    def marks(self, points: Floats, glyphs: Sequence[str], inks: Ints | int) -> None:
+        """One glyph for all the points, or one for each."""
+        if not len(points):
+            return
         x, y, inks = self._visible(points, inks)
-        self._glyphs[y >> 2, x >> 1] = ord(glyph)
+        codes = np.broadcast_to([*map(ord, glyphs)], len(points))
+        self._glyphs[y >> 2, x >> 1] = codes[self.inside(points)]
         self._inks[y >> 2, x >> 1] = inks
 
     def strokes(self, starts: Floats, ends: Floats, inks: Ints | int, every: int = 1) -> None:
         """Straight lines, with a dot at `every` step."""
+        if not len(starts):
+            return
         spans = ends - starts
         # Only the part on the canvas is walked, however far the map is zoomed in.
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,6 +1,8 @@
 """The main screen: which pane is where, which has the keys, and when all is drawn again."""
 
+import math
 import time
+from collections import deque
 
 from textual.app import ComposeResult
 from textual.geometry import Region
@@ -28,6 +30,7 @@ from dispatcher.core import events as ev
 # In real seconds.
 SLOWEST_FRAME = 1.0  # while only the clock moves
 BEHIND_DIALOG = 0.5  # a screen under another costs much more to draw
+SLICE, BREATH = 0.006, 0.002  # of drawing a frame that no key waits for, and between two slices
 REST = 5  # times as long as a frame took to draw, which is left to the day and the keys
 
 
@@ -48,7 +51,8 @@ class Desk(Screen[None]):
         self._frames = [Frame(self) for _ in range(layout.MOST_FRAMES)]
         self._surfaces: list[Surface] = [self._status, *self._frames, self._slider, self._footer]
         self._drawn: object = None
-        self._drawn_at = self._rested_at = self._time_drawn = 0.0
+        self._undrawn: deque[Surface] = deque()
+        self._drawn_at = self._cost = self._time_drawn = 0.0
         self._detail_wanted = self._had_ended = False
 
     def compose(self) -> ComposeResult:
@@ -78,13 +82,15 @@ class Desk(Screen[None]):
     def tick(self) -> None:
         """Draw a frame if there is something new to see, and the last one has been paid for."""
         waited = time.monotonic() - self._drawn_at
-        if time.monotonic() < self._rested_at or (not self.is_active and waited < BEHIND_DIALOG):
+        resting = time.monotonic() < self._drawn_at + min(SLOWEST_FRAME, REST * self._cost)
+        if self._undrawn or resting or (not self.is_active and waited < BEHIND_DIALOG):
             return
         view = self.view
         now = view.playback.now if view.past and not view.playback.paused else view.present
         due = waited >= SLOWEST_FRAME and (view.stale or now != self._time_drawn)
         if due or view.chronicle.behind or self._facts() != self._drawn or self._moved(now):
-            self.redraw()
+            self._begin_frame()
+            self._draw_on(SLICE)
         elif view.session and view.session.planner.phase != "idle":
             self.catch_up()
             self._status.redraw()
@@ -97,17 +103,36 @@ class Desk(Screen[None]):
         self.view.stale |= stale
 
     def redraw(self) -> None:
-        began, view = time.monotonic(), self.view
+        """A whole frame at once, for a key or a click."""
+        self._begin_frame()
+        self.view.hurried = True
+        self._draw_on(math.inf)
+        self.view.hurried = False
+
+    def _begin_frame(self) -> None:
+        view = self.view
         view.stale = False
         self.catch_up()
         self._arrange()
         self._offer_detail()
         self.what_if.keep_working(self.what_if in self.shown)
-        for surface in self._surfaces:
-            surface.redraw()
-        self._drawn, self._drawn_at = self._facts(), time.monotonic()
+        self._undrawn, self._drawn, self._cost = deque(self._surfaces), self._facts(), 0.0
         self._time_drawn = view.present if view.playback.paused else view.now
-        self._rested_at = self._drawn_at + min(SLOWEST_FRAME, REST * (self._drawn_at - began))
+
+    def _draw_on(self, seconds: float) -> None:
+        """What is left when the time is up waits a moment, in which a key can get through."""
+        began = time.monotonic()
+        while self._undrawn and time.monotonic() - began < seconds:
+            self._undrawn.popleft().redraw()
+        self._drawn_at = time.monotonic()
+        self._cost += self._drawn_at - began
+        if self._undrawn:
+            self.set_timer(BREATH, self._resume_frame)
+
+    def _resume_frame(self) -> None:
+        if self._undrawn:
+            self.catch_up()
+            self._draw_on(SLICE)
 
     def _facts(self) -> object:
         """All that can change on screen without an event or the clock."""

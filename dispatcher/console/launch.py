@@ -56,6 +56,7 @@ async def _show(console: Console, endings: list[asyncio.Event]) -> None:
                 wait.cancel()
 
     gc.freeze()  # else every full collection walks all that was imported, which costs a frame
+    gc.set_threshold(20_000)  # a frame makes thousands of objects that need no collector
     closer = asyncio.create_task(close_when_told())
     try:
         await console.run_async()

@@ -30,6 +30,7 @@ EVENTS_A_FRAME = 3000
 REVIEW_SECONDS = 60.0  # that a recorded day takes to play
 SMALL = 500  # items that are worked through afresh for every frame
 ITEMS_A_SECOND = 4000  # the rate at which more than that are
+HURRIED = 5  # times as rarely in frames that a key waits for
 
 _time = attrgetter("t")
 
@@ -48,6 +49,7 @@ class View:
     def __init__(self, source: Session | Log) -> None:
         self.jumps = 0  # counts the changes after which nothing that was kept may be shown
         self.stale = False  # whether something on screen lags, and needs another frame
+        self.hurried = False  # whether a key waits for the frame that is being drawn
         self.show(source)
 
     def show(self, source: Session | Log) -> None:
@@ -222,7 +224,8 @@ class Kept(Generic[Value]):
         if terms == self._terms:
             if facts == self._facts:
                 return self._value
-            if size > SMALL and time.monotonic() - self._since < size / ITEMS_A_SECOND:
+            lasts = size / ITEMS_A_SECOND * (HURRIED if view.hurried else 1)
+            if size > SMALL and time.monotonic() - self._since < lasts:
                 view.stale = True
                 return self._value
         self._value: Value = work_out()

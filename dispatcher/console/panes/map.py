@@ -1,5 +1,6 @@
 """The map: orders, a colour for each route, and vehicles on their way."""
 
+import itertools
 from bisect import bisect_left
 
 import numpy as np
@@ -9,6 +10,7 @@ from dispatcher.console.canvas import Canvas, as_points
 from dispatcher.console.lines import Line, centred, joined, most_needed, name, on, width_of, wrap
 from dispatcher.console.panes.base import Move, Pane
 from dispatcher.console.panes.camera import Camera
+from dispatcher.console.panes.sketch import Routes, Sketch, routes_of, sketch_of
 from dispatcher.console.panes.tags import Tag, write_tags
 from dispatcher.console.status import standstill
 from dispatcher.console.view import Kept, Selection, View
@@ -32,7 +34,9 @@ class Map(Pane):
         super().__init__(view)
         self.camera = Camera()
         self._bounds: Kept[tuple[Floats, Floats]] = Kept(view)
-        self._plan: Kept[Canvas] = Kept(view)
+        self._sketch: Kept[Sketch] = Kept(view)
+        self._numbers = itertools.count()
+        self._ground: tuple[object, Canvas] = (None, Canvas(0, 0))
         self._size = (1, 1)
         self._seen: object = None
 
@@ -41,8 +45,17 @@ class Map(Pane):
         self._size, size = (width, height), view.size
         camera.frame(*self._bounds.get(self._measure, size), width, height)
         self._keep_selection_in_sight()
-        terms = camera.terms, view.selected, view.state.ended
-        canvas = self._plan.get(self._draw_plan, size, terms, view.chronicle.has_deadlines).copy()
+        lit, timed = view.vehicle, view.chronicle.has_deadlines
+        self._lit, self._dimming = lit.id if lit else None, bool(lit or view.order)
+        sketch = self._sketch.get(
+            lambda: sketch_of(view, next(self._numbers)), size, view.state.ended, timed
+        )
+        if self._ground[0] != (terms := (sketch.number, camera.terms, self._dimming)):
+            self._ground = terms, self._draw_ground(sketch)
+        canvas = self._ground[1].copy()
+        if lit:
+            self._draw_lit(canvas, lit)
+        self._draw_orders(canvas, sketch)
         self._draw_vehicles(canvas)
         lines = canvas.lines()
         if notice := standstill(view):
@@ -128,69 +141,62 @@ class Map(Pane):
 
     def _ink(self, vehicle: str | None) -> str:
         """With a selection, all else is dimmed."""
-        view = self.view
         dimmed = self._dimming and vehicle != self._lit
-        return "faint" if dimmed else view.ink(vehicle)
+        return "faint" if dimmed else self.view.ink(vehicle)
 
-    def _draw_plan(self) -> Canvas:
-        view, state, dots = self.view, self.view.state, self.camera.dots
-        lit, canvas = view.vehicle, Canvas(*self._size)
-        self._lit, self._dimming = lit.id if lit else None, bool(lit or view.order)
-        self._draw_driven(canvas)
-        served = np.array(view.chronicle.served_points[: 2 * state.totals.served]).reshape(-1, 2)
-        points = dots(served)
+    def _draw_ground(self, sketch: Sketch) -> Canvas:
+        """All that is the same whichever vehicle is selected."""
+        view, dots, canvas = self.view, self.camera.dots, Canvas(*self._size)
+        faint = canvas.ink("faint")
+        if view.state.ended:
+            owners, legs = self._legs()
+            inks = faint if self._dimming else canvas.inks(map(view.ink, owners))
+            canvas.strokes(legs[:, 0], legs[:, 1], inks)
+        served = np.array(view.chronicle.served_points[: 2 * view.state.totals.served])
+        points = dots(served.reshape(-1, 2))
         if self._roomy(canvas, points):
-            canvas.marks(points, phrases.SERVED, canvas.ink("faint" if self._dimming else "dim"))
-        elif not state.ended:
-            canvas.dots(points, canvas.ink("faint"))
-        self._draw_routes(canvas, [v for v in state.working.values() if v is not lit])
-        if lit:
-            self._draw_routes(canvas, [lit])
-        queue = dots(as_points([order.point for order in state.queue.values()]))
-        canvas.marks(queue, phrases.QUEUED, canvas.ink("dim" if self._dimming else "warn bold"))
-        if view.chronicle.has_deadlines:
-            risks = [(o, view.forecast.risk(o)) for o in view.forecast.open_orders()]
-            for risk in ("at risk", "late"):
-                points = dots(as_points([order.point for order, its in risks if its == risk]))
-                canvas.marks(points, phrases.RISK, canvas.ink(phrases.RISK_INKS[risk]))
+            canvas.marks(points, phrases.SERVED, faint if self._dimming else canvas.ink("dim"))
+        elif not view.state.ended:
+            canvas.dots(points, faint)
+        self._draw_routes(canvas, sketch.routes, self._dimming)
         return canvas
+
+    def _draw_lit(self, canvas: Canvas, vehicle: VehicleState) -> None:
+        """Its legs so far, and its route."""
+        view, ended = self.view, self.view.state.ended
+        owners, legs = self._legs()
+        own = legs[np.array([owner == vehicle.id for owner in owners], dtype=bool)]
+        ink = canvas.ink(view.ink(vehicle.id) if ended else "dim")
+        canvas.strokes(own[:, 0], own[:, 1], ink, every=1 if ended else 2)
+        if vehicle.id in view.state.working:
+            self._draw_routes(canvas, routes_of(view.state, [vehicle]), faint=False)
+
+    def _draw_orders(self, canvas: Canvas, sketch: Sketch) -> None:
+        dots, ink = self.camera.dots, "dim" if self._dimming else "warn bold"
+        canvas.marks(dots(sketch.queue), phrases.QUEUED, canvas.ink(ink))
+        for risk, points in sketch.risks.items():
+            canvas.marks(dots(points), phrases.RISK, canvas.ink(phrases.RISK_INKS[risk]))
 
     def _roomy(self, canvas: Canvas, points: Floats) -> bool:
         return int(canvas.inside(points).sum()) * CELLS_A_MARK <= canvas.width * canvas.height
 
-    def _draw_driven(self, canvas: Canvas) -> None:
-        """The legs behind the selected vehicle, and at the end of the day those of all."""
-        view, chronicle = self.view, self.view.chronicle
-        if not (self._lit or view.state.ended):
-            return
-        owners = chronicle.leg_vehicles[: bisect_left(chronicle.leg_indexes, view.count)]
+    def _legs(self) -> tuple[list[str], Floats]:
+        """Each leg that was begun by now: its vehicle, and the dots at its ends."""
+        chronicle = self.view.chronicle
+        owners = chronicle.leg_vehicles[: bisect_left(chronicle.leg_indexes, self.view.count)]
         legs = np.array(chronicle.leg_points[: 4 * len(owners)]).reshape(-1, 2, 2)
-        legs = self.camera.dots(legs)
-        if view.state.ended:
-            inks = np.array([canvas.ink(self._ink(owner)) for owner in owners], dtype=np.int64)
-            canvas.strokes(legs[:, 0], legs[:, 1], inks)
-        own = legs[np.array([owner == self._lit for owner in owners], dtype=bool)]
-        ink = canvas.ink(self._ink(self._lit) if view.state.ended else "dim")
-        canvas.strokes(own[:, 0], own[:, 1], ink, every=1 if view.state.ended else 2)
+        return owners, self.camera.dots(legs)
 
-    def _draw_routes(self, canvas: Canvas, vehicles: list[VehicleState]) -> None:
-        state, dots = self.view.state, self.camera.dots
-        points: list[Point] = []
-        for vehicle in vehicles:
-            points.append(vehicle.site.point)
-            points += [state.orders[stop].point for stop in vehicle.route]
-        path = dots(as_points(points))
-        lengths = np.array([len(vehicle.route) + 1 for vehicle in vehicles], dtype=np.int64)
-        own = np.array([canvas.ink(self._ink(vehicle.id)) for vehicle in vehicles], dtype=np.int64)
-        inks, lasts = np.repeat(own, lengths), np.cumsum(lengths) - 1
-        depot = np.broadcast_to(dots(np.array(state.depot.point)), (len(vehicles), 2))
-        canvas.strokes(path[lasts], depot, own, every=4)
+    def _draw_routes(self, canvas: Canvas, routes: Routes, faint: bool) -> None:
+        dots = self.camera.dots
+        own = canvas.inks("faint" if faint else self.view.ink(name) for name in routes.vehicles)
+        path, inks = dots(routes.path), np.repeat(own, routes.lengths)
+        lasts, depot = np.cumsum(routes.lengths) - 1, dots(np.array(self.view.state.depot.point))
+        canvas.strokes(path[lasts], np.broadcast_to(depot, (len(own), 2)), own, every=4)
         onward = np.delete(np.arange(len(path)), lasts)
         canvas.strokes(path[onward], path[onward + 1], inks[onward])
-        is_stop = np.ones(len(path), dtype=bool)
-        is_stop[lasts - lengths + 1] = [vehicle.target is not None for vehicle in vehicles]
         if self._roomy(canvas, path):
-            canvas.marks(path[is_stop], phrases.PLANNED, inks[is_stop])
+            canvas.marks(path[routes.is_stop], phrases.PLANNED, inks[routes.is_stop])
 
     def _draw_vehicles(self, canvas: Canvas) -> None:
         view, dots = self.view, self.camera.dots
@@ -198,19 +204,19 @@ class Map(Pane):
         out.sort(key=lambda vehicle: vehicle.id == self._lit)  # drawn last, so on top
         here = dots(as_points([view.forecast.position(vehicle) for vehicle in out]))
         there = dots(as_points([vehicle.site.point for vehicle in out]))
-        inks = np.array([canvas.ink(self._ink(vehicle.id)) for vehicle in out], dtype=np.int64)
-        canvas.strokes(here, there, inks)
+        inks = [self._ink(vehicle.id) for vehicle in out]
+        canvas.strokes(here, there, canvas.inks(inks))
+        signs = [self._sign(vehicle) for vehicle in out]
+        canvas.marks(here, signs, canvas.inks("dim" if ink == "faint" else ink for ink in inks))
         seen = np.flatnonzero(canvas.inside(here)).tolist()
         labelled = len(seen) * CELLS_A_LABEL <= canvas.width * canvas.height
-        cells, tags = (here // (2, 4)).tolist(), self._tags(view.state.depot.point, phrases.DEPOT)
+        tags = self._tags(view.state.depot.point, phrases.DEPOT)
         for index in seen:
-            vehicle, (column, row) = out[index], map(int, cells[index])
-            sign, ink = self._sign(vehicle), self._ink(vehicle.id)
+            vehicle, ink = out[index], inks[index]
             if vehicle.id == self._lit or (labelled and ink != "faint"):
                 back = ink if vehicle.available and not vehicle.overdue else "bad"
-                tags.append(Tag(column, row, sign, name(vehicle.id, 6), back))
-            else:
-                canvas.write(column, row, sign, "dim" if ink == "faint" else ink)
+                column, row = map(int, here[index] // (2, 4))
+                tags.append(Tag(column, row, signs[index], name(vehicle.id, 6), back))
         if order := view.order:
             sign = phrases.order_status(view, order)[0][0]
             sign = phrases.PLANNED if sign == phrases.NEXT else sign  # an arrow is a vehicle here
