@@ -34,8 +34,6 @@ class Outlook(NamedTuple):
     """What the day has shown so far, for solvers that look ahead. It holds no later order."""
 
     until: float = -math.inf  # orders may be placed up to this time; inf if that is unknown
-    rate: float = 0.0  # orders a tick, seen since the day began
-    patient: bool = False  # whether vehicles hold as long as their deadlines allow
     # The latest orders seen, served or not, one a row: x, y, demand, service, time placed.
     seen: Floats = np.empty((0, 5))
 

@@ -105,7 +105,7 @@ def build_request(
         stability=state.settings.stability,
         ids=tuple(site.id for site in sites),
         points=np.array([site.point for site in sites], dtype=float),
-        outlook=Outlook() if insert_only else _outlook(state, now),
+        outlook=Outlook() if insert_only else _outlook(state),
     )
     return Request(outline, metric.matrices(sites), tuple(routes), tuple(o.id for o in bumped))
 
@@ -176,11 +176,6 @@ def _admit(orders: list[OrderState], total: float) -> tuple[list[OrderState], li
     return [o for o in orders if o.id in admitted], [o for o in orders if o.id not in admitted]
 
 
-def _outlook(state: State, now: float) -> Outlook:
+def _outlook(state: State) -> Outlook:
     seen = [(*order.point, order.demand, order.service, order.placed) for order in state.recent]
-    return Outlook(
-        until=state.last_orders_at,
-        rate=state.arrival_rate(now),
-        patient=state.settings.depart == "patient",
-        seen=np.array(seen, dtype=float).reshape(-1, 5),
-    )
+    return Outlook(state.last_orders_at, np.array(seen, dtype=float).reshape(-1, 5))

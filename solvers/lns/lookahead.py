@@ -15,6 +15,7 @@ MOST_CREDIT = 1.4
 # The credit is halved when the demand to come is this share of the room that is spare already.
 HALF_AT = 0.15
 BASE_ROOM = 0.5  # vehicles; the last one that a plan calls out is half empty on average
+BACKLOG_TICKS = 1.0  # orders this close to the first were waiting already, and tell of no rate
 
 
 def credit(problem: Problem) -> float:
@@ -28,10 +29,11 @@ def credit(problem: Problem) -> float:
 
 
 def _expected_demand(problem: Problem) -> float:
-    outlook = problem.outlook
-    demands, remaining = outlook.seen[:, 2], min(outlook.until, problem.closes) - problem.now
-    if not len(demands) or remaining <= 0:
+    """Demand goes on at the rate seen so far. A day of unknown length is taken to be half over."""
+    demand, placed = problem.outlook.seen[:, 2], problem.outlook.seen[:, 4]
+    remaining = min(problem.outlook.until, problem.closes) - problem.now
+    if remaining <= 0 or not len(placed) or problem.now <= placed.min():
         return 0.0
-    if remaining == math.inf:
-        return float(demands.sum())  # a day of unknown length is taken to be half over
-    return outlook.rate * remaining * float(demands.mean())
+    came = float(demand[placed > placed.min() + BACKLOG_TICKS].sum())
+    elapsed = problem.now - float(placed.min())
+    return came if remaining == math.inf else came * remaining / elapsed

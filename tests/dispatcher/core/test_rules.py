@@ -173,6 +173,14 @@ def test_a_patient_vehicle_leaves_at_once_without_a_deadline_or_when_sent():
     assert legs(sent)[0][0] == 7
 
 
+def test_holding_vehicles_get_one_last_plan_at_the_cutoff_and_then_leave():
+    day = {"length": 400, "closes": "400", "cutoff": 0.5, "rules": "workday"}
+    events = run([order("a", 10, time=5)], depart="patient", **day)
+    assert of(events, "replan", "t", "cause") == [(5, "policy"), (200, "cutoff")]
+    assert legs(events)[0] == (200, "v1", "a")
+    assert of(run([order("a", 10, time=5)], **day), "replan", "cause") == ["policy"]
+
+
 def test_a_patient_van_does_not_hold_when_it_is_needed_for_another_trip():
     orders = [order(name, 20, demand=6) for name in "ab"]
     events = run(orders, depart="patient", promise=100, vehicles=1)
