@@ -15,7 +15,7 @@ class Lns(Solver, frozen=True, kw_only=True):
 
     effort: Annotated[
         int, Meta(description="iterations for each open order, where no clock sets the limit", ge=0)
-    ] = 60
+    ] = 40
     removed: Annotated[
         int, Meta(description="orders that an iteration takes out, on average", ge=1, le=100)
     ] = 10

@@ -19,7 +19,7 @@ BURST_SECONDS = 0.001
 SAVINGS_SIZE = 200  # orders, from which savings make the first plan
 SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
 HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
-LAST_EFFORT = 10  # times the usual, for the plan that no later order will undo
+LAST_EFFORT = 25  # times the usual, for the plan that no later order will undo
 
 
 def compile_search() -> None:

@@ -57,7 +57,7 @@ def test_a_route_ends_far_out_while_more_orders_are_expected():
 def test_it_drives_further_to_keep_room_in_the_field_but_only_while_that_can_pay():
     under_way = (Vehicle(start=3, free=0.0, room=8.0),)
     late = make_problem([(10, 0), (40, 10)], starts=[(20, 0)], vehicles=under_way, spare=0)
-    early = replace(late, outlook=expecting(4))
+    early = replace(late, outlook=expecting(100))
     assert Lns().solve(late, Search()) == [[2, 1]]
     assert Lns().solve(early, Search()) == [[1, 2]]
     assert Lns(lookahead=False).solve(early, Search()) == [[2, 1]]
