@@ -7,7 +7,7 @@ lets a route off a share of its way home, in proportion to its room.
 
 import math
 
-from solvers.problem import Problem
+from solvers.problem import DEPOT, Problem
 
 # The share that an empty vehicle is let off when room is scarce. It is above 1 since the trip that
 # it spares goes both ways. From about 1.7 the search calls out vehicles only to earn it.
@@ -25,7 +25,19 @@ def credit(problem: Problem) -> float:
         return 0.0
     room = sum(vehicle.room for vehicle in problem.vehicles)
     spare = max(room - problem.demand[1 : problem.size + 1].sum(), 0.0) / problem.capacity
-    return MOST_CREDIT * expected / (expected + HALF_AT * (float(spare) + BASE_ROOM))
+    scarcity = expected / (expected + HALF_AT * (float(spare) + BASE_ROOM))
+    return MOST_CREDIT * scarcity * _share_ready(problem)
+
+
+def _share_ready(problem: Problem) -> float:
+    """The share of open orders that a vehicle could serve without waiting for their window.
+
+    An order known long before its window is fitted into the middle of a route, so a route's end
+    is worth nothing to it.
+    """
+    orders = slice(1, problem.size + 1)
+    ready = problem.opens[orders] <= problem.now + problem.travel[DEPOT, orders]
+    return float(ready.mean()) if problem.size else 1.0
 
 
 def _expected_demand(problem: Problem) -> float:

@@ -77,6 +77,15 @@ def test_room_is_worth_more_the_more_demand_is_to_come():
     assert worth(expecting(5), vehicles=(Vehicle(0, 0.0, 10.0),) * 9) < worth(expecting(5))
 
 
+def test_room_is_worth_nothing_to_orders_that_wait_for_their_windows():
+    def worth(*opens):
+        return credit(make_problem([(5, 0), (0, 5)], opens=opens, outlook=expecting(50)))
+
+    assert worth(5, 5) == worth(0, 0) > 0
+    assert worth(0, 60) == worth(0, 0) / 2
+    assert worth(60, 60) == 0
+
+
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 def test_looking_ahead_shortens_generated_days(distribution, tmp_path):
     ratios = []
