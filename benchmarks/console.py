@@ -91,6 +91,7 @@ def first_frames() -> None:
 def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed: bool) -> None:
     """From writing a key to the end of the first frame in which its probe reads otherwise."""
     luck, delays, busy = random.Random(1), [], []
+    psutil.cpu_times_percent()
     for number in range(PRESSES):
         key, probe = keys[number % len(keys)]
         if feed and number % 2:  # new orders keep the solver at work
@@ -110,6 +111,8 @@ def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed
         busy.append(" idle" not in terminal.screen.display[0])
     p95 = statistics.quantiles(delays, n=20)[-1]
     row = f"  {name:<34}{statistics.median(delays):6.0f}{p95:6.0f}{max(delays):6.0f}"
+    # What the host of a virtual machine took for others lengthens the slowest presses.
+    row += f"   {getattr(psutil.cpu_times_percent(), 'steal', 0):2.0f}% stolen"
     if feed:
         served, known = re.findall(r"served ([\d,]+)/([\d,]+)", terminal.text())[0]
         left = int(known.replace(",", "")) - int(served.replace(",", ""))

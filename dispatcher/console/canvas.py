@@ -48,8 +48,9 @@ class Canvas:
 
     def dots(self, points: Floats, inks: Ints | int) -> None:
         x, y, inks = self._visible(points, inks)
-        np.bitwise_or.at(self._dots, (y >> 2, x >> 1), _BITS[y & 3, x & 1])
-        self._inks[y >> 2, x >> 1] = inks
+        cells = (y >> 2) * self.width + (x >> 1)  # flat indexes are much the faster
+        np.bitwise_or.at(self._dots.ravel(), cells, _BITS.take(2 * (y & 3) + (x & 1)))
+        self._inks.put(cells, inks)
 
     def marks(self, points: Floats, glyphs: Sequence[str], inks: Ints | int) -> None:
         """One glyph for all the points, or one for each."""
@@ -75,11 +76,10 @@ class Canvas:
         spans = spans[seen] * (leaves - enters)[seen, None]
         lengths = np.abs(spans).max(axis=1, initial=0)
         steps = np.ceil(lengths / max(every, lengths.sum() / _MOST_DOTS)).astype(np.int64) + 1
-        line = np.repeat(np.arange(len(steps)), steps)
-        step = np.arange(len(line)) - np.repeat(np.cumsum(steps) - steps, steps)
-        strides = spans / np.maximum(1, steps - 1)[:, None]
-        points = starts.take(line, axis=0) + strides.take(line, axis=0) * step[:, None]
-        self.dots(points, np.broadcast_to(inks, seen.shape)[seen][line])
+        step = np.arange(steps.sum()) - np.repeat(np.cumsum(steps) - steps, steps)
+        strides = spans.T / np.maximum(1, steps - 1)
+        points = starts.T.repeat(steps, axis=1) + strides.repeat(steps, axis=1) * step
+        self.dots(points.T, np.broadcast_to(inks, seen.shape)[seen].repeat(steps))
 
     def write(self, column: int, row: int, text: str, ink: str) -> None:
         """This position is in cells. Text goes on last, since only text can cover a wide sign."""
