@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from msgspec import Meta
@@ -124,7 +124,8 @@ def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
     # PyVRP charges nothing for an empty route, but a vehicle under way drives home in any case.
     # So its route costs only what it adds to that. A toll on every visit, which all plans pay
     # alike, keeps routes from costing less than nothing, on which PyVRP never ends.
-    costs = [matrix.copy() for matrix in whole.costs]
+    costs: list[Any] = [matrix.copy() for matrix in whole.costs]  # its stubs misstate the shape
+    travel: Any = whole.travel
     for matrix in costs:
         matrix[depots] -= matrix[depots, DEPOT, None]
         matrix[:, 1:] += toll
@@ -135,5 +136,5 @@ def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
         [pyvrp.Depot(node) for node in depots],
         types,
         costs,
-        [whole.travel] * len(costs),
+        [travel] * len(costs),
     )

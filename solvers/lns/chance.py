@@ -9,8 +9,7 @@ from solvers.lns.state import Records, compiled
 def uniform(run: Records) -> float:
     """A number in [0, 1), from a 64-bit linear congruential generator's high bits."""
     run.random = run.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    number: float = np.int64(run.random >> np.uint64(11)) * 2.0**-53  # type: ignore[assignment]
-    return number
+    return float(np.int64(run.random >> np.uint64(11))) * 2.0**-53
 
 
 @compiled
