@@ -15,7 +15,7 @@ import pyte
 from pseudo_terminal import Terminal
 
 SIZE = (132, 42)
-DAY = ["replay", "demo", "--unavailable", "0.05", "--speed", "8"]
+DAY = ["replay", "demo", "--unavailable", "0.1", "--speed", "8"]
 WIDE, HIGH, MARGIN = 10, 20, 12  # a cell, and the rim, in pixels
 FONTS = "'DejaVu Sans Mono',Menlo,Consolas,monospace"
 
@@ -88,7 +88,7 @@ def photograph() -> str:
     with Terminal([sys.executable, "-m", "dispatcher", *DAY], SIZE) as terminal:
         terminal.until(r"REPLAY +[1-9]\d ")
         terminal.press("p")
-        terminal.until(r"REPLAY +(8[5-9]|9\d) ")
+        terminal.until(r"REPLAY +(6[6-9]|7\d) ")
         terminal.press(" w")
         terminal.until(r"with hindsight +\d")
         return svg_of(terminal.screen)

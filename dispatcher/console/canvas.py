@@ -19,7 +19,7 @@ _MOST_DOTS = 150_000  # in one call; more lines than that fill any screen, so th
 
 
 class Canvas:
-    """Positions are in dots from the top left. What is drawn later gives a cell its ink."""
+    """Positions are in dots from the top left. A cell has the ink of its last sign, or last dot."""
 
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
@@ -50,7 +50,10 @@ class Canvas:
         x, y, inks = self._visible(points, inks)
         cells = (y >> 2) * self.width + (x >> 1)  # flat indexes are much the faster
         np.bitwise_or.at(self._dots.ravel(), cells, _BITS.take(2 * (y & 3) + (x & 1)))
+        marked = self._glyphs != 0  # a sign hides the dots in its cell, so it keeps its ink
+        kept = self._inks[marked]
         self._inks.put(cells, inks)
+        self._inks[marked] = kept
 
     def marks(self, points: Floats, glyphs: Sequence[str], inks: Ints | int) -> None:
         """One glyph for all the points, or one for each."""

@@ -6,7 +6,7 @@ import pytest
 from rich.cells import cell_len
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
-from dispatcher.console.canvas import Canvas
+from dispatcher.console.canvas import Canvas, as_points
 from dispatcher.console.panes.tags import Tag, write_tags
 from feeds.messages import BadLine, Origin
 from tests.dispatcher.console.seat import SIZES, replay, seated
@@ -144,6 +144,13 @@ def test_a_wide_character_on_the_map_is_whole_or_gone(column, text, row):
     canvas.write(0, 0, "東京", "text")
     canvas.write(column, 0, text, "text")
     assert written(canvas) == row
+
+
+def test_a_sign_keeps_its_colour_when_a_route_crosses_it():
+    canvas = Canvas(3, 1)
+    canvas.marks(as_points([(2, 0)]), "○", canvas.ink("warn"))
+    canvas.strokes(as_points([(0, 0)]), as_points([(5, 0)]), canvas.ink("route0"))
+    assert canvas.lines() == [[("⠉", "route0"), ("○", "warn"), ("⠉", "route0")]]
 
 
 def test_names_on_the_map_do_not_run_into_each_other():
