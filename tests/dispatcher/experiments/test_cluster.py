@@ -74,7 +74,7 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_rows_of_a_local_call(fol
     (folder / "plan.toml").write_text(plan.replace(" }]\nseeds", f" }}, {crash}]\nseeds"))
     bench = cluster.bench("far")
     until(lambda: len(at_gate(folder)) >= 2)  # so each worker is in the middle of a run
-    assert 0 < len(rows("far/results.csv")) < 28
+    assert len(rows("far/results.csv")) < 28  # perhaps none yet: Dask picks the order of runs
     cluster.workers[0].kill()
     (folder / "open").touch()
     said = bench.communicate(timeout=120)[1]
