@@ -6,6 +6,7 @@ import sys
 
 MODULE = '''
 import os, signal, time
+from contextlib import suppress
 from pathlib import Path
 
 from dispatcher import Solver
@@ -43,6 +44,9 @@ class Gate(Taxi, frozen=True):
     threads: int = 64
 
     def prepare(self):
+        with suppress(FileNotFoundError):
+            Path(self.folder, "ticket").unlink()  # lets one run straight through
+            return
         Path(self.folder, f"{os.getpid()}-{self.threads}.pid").touch()
         while not Path(self.folder, "open").exists():
             time.sleep(0.01)

@@ -72,9 +72,10 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_rows_of_a_local_call(fol
     plan = plan.replace('"square.jsonl"', days)
     crash = '{ solver = "crash", seeds = 1 }'
     (folder / "plan.toml").write_text(plan.replace(" }]\nseeds", f" }}, {crash}]\nseeds"))
+    (folder / "ticket").touch()  # so one run ends, whichever Dask starts first
     bench = cluster.bench("far")
     until(lambda: len(at_gate(folder)) >= 2)  # so each worker is in the middle of a run
-    assert len(rows("far/results.csv")) < 28  # perhaps none yet: Dask picks the order of runs
+    assert 0 < len(until(lambda: rows("far/results.csv"))) < 28
     cluster.workers[0].kill()
     (folder / "open").touch()
     said = bench.communicate(timeout=120)[1]
