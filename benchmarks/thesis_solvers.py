@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from dispatcher.core.request import Request
+from dispatcher.core.planning.request import Request
 from dispatcher.core.settings import parse_parameters
 from dispatcher.log import encode
 from dispatcher.options import Options

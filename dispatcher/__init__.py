@@ -25,7 +25,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from dispatcher.api import Day, Result, load, run
-    from dispatcher.core.policies import Policy, Queue, register_policy
+    from dispatcher.core.planning.policies import Policy, Queue, register_policy
     from dispatcher.core.summary import Summary
     from instances.model import InputError
     from solvers.base import Progress, Search, Solver
@@ -35,7 +35,7 @@ else:
     # The command line imports this package too, and `--help` must not wait for numpy.
     _HOMES = {
         "dispatcher.api": ("Day", "Result", "load", "run"),
-        "dispatcher.core.policies": ("Policy", "Queue", "register_policy"),
+        "dispatcher.core.planning.policies": ("Policy", "Queue", "register_policy"),
         "dispatcher.core.summary": ("Summary",),
         "instances.model": ("InputError",),
         "solvers.base": ("Progress", "Search", "Solver"),

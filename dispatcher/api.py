@@ -14,11 +14,11 @@ from dispatcher.core.summary import Summary
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.runtime.journal import Journal
-from dispatcher.simulate import Outcome, simulate
+from dispatcher.simulate import PlayedDay, simulate
+from feeds.fields.times import Timebase
 from feeds.messages import NewOrder
 from feeds.reading import Reading, parse_columns
 from feeds.recording import Recording, load_recording
-from feeds.times import Timebase
 from instances.model import InputError
 
 
@@ -44,7 +44,7 @@ class Day:
 class Result:
     """What happened in a day, made by `run`."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: PlayedDay) -> None:
         self._outcome = outcome
 
     @property

@@ -7,14 +7,14 @@ from datetime import datetime
 from typing import cast
 
 from dispatcher.core import events as ev
-from dispatcher.core.admission import mixture
+from dispatcher.core.intake.admission import mixture
 from dispatcher.core.metric import MatrixMetric, Metric
-from dispatcher.core.policies import parse_policy
+from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.settings import check_solver, setting_value
 from dispatcher.roads.address import check_url
+from feeds.fields.times import Timebase, parse_duration
 from feeds.messages import Fleet, NewOrder, Origin
 from feeds.recording import Recording
-from feeds.times import Timebase, parse_duration
 from instances.model import InputError, Place, Rules
 
 MOST_VEHICLES = 10_000

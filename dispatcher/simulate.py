@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.events import Event, Start
 from dispatcher.core.metric import Metric
-from dispatcher.core.request import Request
-from dispatcher.core.roster import Roster
-from dispatcher.core.script import Script
+from dispatcher.core.planning.request import Request
+from dispatcher.core.planning.solver_cache import SolverCache
+from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
 from dispatcher.core.summary import Summary, summarise
 from dispatcher.options import Options, metric_for
@@ -20,13 +20,13 @@ from solvers.base import Progress, Search
 Watcher = Callable[[Request, Progress], None]
 
 
-class Outcome(NamedTuple):
+class PlayedDay(NamedTuple):
     summary: Summary
     events: list[Event]
     state: State
 
 
-def simulate(recording: Recording, options: Options, watch: Watcher | None = None) -> Outcome:
+def simulate(recording: Recording, options: Options, watch: Watcher | None = None) -> PlayedDay:
     start = options.replay_start(recording)
     return play(start, recording.messages, metric_for(start, recording), watch)
 
@@ -36,26 +36,28 @@ def play(
     messages: Iterable[Message],
     metric: Metric | None = None,
     watch: Watcher | None = None,
-) -> Outcome:
+) -> PlayedDay:
     """Gives the same events as `dispatcher replay`. `watch` gets the progress of every solve."""
-    day, script = Day(State(start), metric), Script(messages, start)
-    play_on(day, script, watch)
-    return Outcome(summarise(day.state), [start, *day.take_events()], day.state)
+    day, playback = Dispatch(State(start), metric), Playback(messages, start)
+    play_on(day, playback, watch)
+    return PlayedDay(summarise(day.state), [start, *day.take_events()], day.state)
 
 
-def play_on(day: Day, script: Script, watch: Watcher | None = None) -> None:
+def play_on(day: Dispatch, playback: Playback, watch: Watcher | None = None) -> None:
     """Run a day from where it stands until it ends, or cannot go on."""
-    roster, time = Roster(), day.now
+    solver_cache, time = SolverCache(), day.now
     while time < math.inf:
-        script.deliver(day, time, script.take(time))
+        playback.deliver(day, time, playback.take(time))
         while True:
             while day.replan_due():
                 request = day.replanning.request()
-                day.replanning.accept(request, roster.answer(request, _search(request, watch)))
+                day.replanning.accept(
+                    request, solver_cache.answer(request, _search(request, watch))
+                )
             day.settle()
             if not day.replan_due():
                 break
-        time = script.next_time(day)
+        time = playback.next_time(day)
 
 
 def _search(request: Request, watch: Watcher | None) -> Search:

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from msgspec import msgpack
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.fold import fold
 from dispatcher.core.metric import MatrixMetric, Metric, Site
-from dispatcher.core.script import Script
+from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
-from dispatcher.runtime.child import Link
 from dispatcher.runtime.worker import Worker, WorkerError
+from dispatcher.runtime.worker_process import Link
 from dispatcher.simulate import play, play_on
 from feeds import messages as msg
 
@@ -133,8 +133,8 @@ def _played_out(state: State, now: float, metric: Metric | None) -> State:
     if not state.ended:
         state.start = replace(state.start, confirmed=False)
         state.held.clear()  # orders for later are not among those seen so far
-        day = Day(state, metric)
-        play_on(day, Script([msg.Finish(time=max(now, state.now))], state.start))
+        day = Dispatch(state, metric)
+        play_on(day, Playback([msg.Finish(time=max(now, state.now))], state.start))
     return state
 
 
@@ -151,15 +151,7 @@ def _with_hindsight(history: Sequence[ev.Event], actual: State, metric: Metric |
 
 
 def _order(event: ev.Placed) -> msg.NewOrder:
-    return msg.NewOrder(
-        time=event.t,
-        id=event.order,
-        place=ev.place_of(event),
-        demand=event.demand,
-        service=event.service,
-        opens=event.opens,
-        due=event.due,
-    )
+    return msg.NewOrder(**asdict(event.record()))
 
 
 def _messages(history: Sequence[ev.Event], actual: State) -> list[msg.Message]:
@@ -171,8 +163,8 @@ def _messages(history: Sequence[ev.Event], actual: State) -> list[msg.Message]:
                 messages.append(_order(event))
             case ev.Cancelled():
                 messages.append(msg.Cancel(time=event.t, id=event.order))
-            case ev.Changed(name="promise" | "unavailable"):
-                messages.append(msg.Change(time=event.t, name=event.name, value=event.value))
+            case ev.SettingChanged(name="promise" | "unavailable"):
+                messages.append(msg.ChangeSetting(time=event.t, name=event.name, value=event.value))
             case ev.Over():
                 messages.append(msg.Finish(time=event.t))
             # Only in a finite fleet is a name the same vehicle whatever the policy.

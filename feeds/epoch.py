@@ -5,10 +5,10 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
-from feeds.fields import Fields
-from feeds.stamps import DAY, Stamp, stamp_in, unix_stamp
-from feeds.times import UNDATED, Timebase, date_of, recorded_zone
-from feeds.values import read_number
+from feeds.fields.times import UNDATED, Timebase, date_of, recorded_zone
+from feeds.fields.to_message import Fields
+from feeds.fields.values import read_number
+from feeds.fields.written_times import DAY, Stamp, stamp_in, unix_stamp
 from instances.model import InputError
 
 

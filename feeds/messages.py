@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from instances.model import Place
+from instances.model import OrderFields, Place
 
 
 class Origin(Struct, frozen=True, omit_defaults=True):
@@ -33,13 +33,14 @@ class Fleet(_Message, frozen=True, kw_only=True, tag="fleet"):
     pace: float | None = None  # ticks a real second at which the feed is written
 
 
-class NewOrder(_Message, frozen=True, kw_only=True, tag="order"):
+class NewOrder(OrderFields, frozen=True, kw_only=True, tag_field="type", tag="order"):
     place: Place
-    id: str | None = None
+    id: str | None = None  # None has one made up
+    time: float | None = None
     demand: float = 1.0
-    service: float | None = None  # None takes the day's default
-    opens: float | None = None
-    due: float | None = None
+    service: float | None = None  # type: ignore[assignment]  # None takes the day's default
+    origin: Origin | None = None
+    text: str = ""
     # Equal for exact repeats, even where a field such as "due": "90m" depends on when it is read.
     digest: str = ""
 
@@ -77,7 +78,7 @@ class ReplanNow(_Message, frozen=True, kw_only=True, tag="replan"):
     pass
 
 
-class Change(_Message, frozen=True, kw_only=True, tag="setting"):
+class ChangeSetting(_Message, frozen=True, kw_only=True, tag="setting"):
     """Change a setting. Name and value are as on the command line."""
 
     name: str
@@ -104,7 +105,7 @@ Message = (
     | Move
     | Send
     | ReplanNow
-    | Change
+    | ChangeSetting
     | Finish
     | BadLine
 )

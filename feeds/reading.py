@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from feeds.columns import FIELDS
-from feeds.times import Timebase
-from feeds.values import COMMA, POINT, quoted
+from feeds.fields.headers import FIELDS
+from feeds.fields.times import Timebase
+from feeds.fields.values import COMMA, POINT, quoted
 from instances.model import InputError
 
 

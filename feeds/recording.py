@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, BinaryIO
 from msgspec.structs import asdict, replace
 
 from feeds.epoch import set_clock
+from feeds.fields.values import SEEN_COMMA, SEEN_POINT, encodable
+from feeds.formats.parser import Parser
+from feeds.formats.records import Record, message_of
+from feeds.formats.workbook import workbook_records
 from feeds.messages import BadLine, Fleet, Message, NewOrder, Origin
-from feeds.parser import Parser
 from feeds.reading import Reading
-from feeds.records import Record, message_of
-from feeds.values import SEEN_COMMA, SEEN_POINT, encodable
-from feeds.workbook import workbook_records
 from instances.lookup import is_instance_file, load_instance, locate
 from instances.model import InputError, Instance, Rules
 from instances.text import MAX_FILE_BYTES

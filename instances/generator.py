@@ -93,7 +93,9 @@ def generate(
         demand = float(1 + math.floor(load() * largest))
         x, y = scatter(demand / capacity)
         place = Place(round(x * side, 2), round(y * side, 2))
-        orders.append(Order(str(number), place, demand, time, float(service)))
+        orders.append(
+            Order(id=str(number), place=place, demand=demand, time=time, service=float(service))
+        )
 
     return Instance(
         name=name or f"{distribution}-{spell(rate)}-{seed}",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct
 
@@ -26,16 +26,25 @@ class Place(Struct, frozen=True, omit_defaults=True):
     geographic: bool = False
 
 
-class Order(Struct, frozen=True):
-    """An order, placed at `time`. Its service should start between `opens` and `due`."""
+class OrderFields(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What an order asks for, declared once for files, messages, events and the state."""
 
+    demand: float  # no default here, so that the log always states it
+    service: float = 0.0
+    opens: float | None = None  # service should start between `opens` and `due`
+    due: float | None = None
+
+
+class Order(OrderFields, frozen=True, kw_only=True):
     id: str
     place: Place
+    time: float = 0.0  # when it is placed
     demand: float = 1.0
-    time: float = 0.0
-    service: float = 0.0
-    opens: float | None = None
-    due: float | None = None
+
+
+def fields_of(record: Struct, kind: type[Struct]) -> dict[str, Any]:
+    """The values of those fields of a record that `kind` declares."""
+    return {name: getattr(record, name) for name in kind.__struct_fields__}
 
 
 @dataclass(frozen=True)

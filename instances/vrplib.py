@@ -75,12 +75,13 @@ def parse_vrplib(text: str, source: str) -> Instance:
     times = _ticks(file, "RELEASE_TIME_SECTION", "release time", nodes)
     orders = tuple(
         Order(
-            str(number),
-            places[number],
-            demands[node].line.demand(demands[node].values[0], capacity),
-            times.get(node, 0.0),
-            services.get(node, 0.0),
-            *windows.get(node, (None, None)),
+            id=str(number),
+            place=places[number],
+            demand=demands[node].line.demand(demands[node].values[0], capacity),
+            time=times.get(node, 0.0),
+            service=services.get(node, 0.0),
+            opens=windows[node][0] if node in windows else None,
+            due=windows[node][1] if node in windows else None,
         )
         for number, node in enumerate(nodes[1:], 1)
     )

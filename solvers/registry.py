@@ -16,14 +16,14 @@ from solvers.base import Solver
 ENTRY_POINT_GROUP = "dispatcher.solvers"
 
 _solvers: dict[str, str | type[Solver]] = {
-    "insertion": "solvers.insertion:Insertion",
-    "matching": "solvers.matching:Matching",
-    "mip": "solvers.mip:Mip",
-    "evolution": "solvers.evolution:Evolution",
-    "ants": "solvers.ants:Ants",
+    "insertion": "solvers.thesis.insertion:Insertion",
+    "matching": "solvers.thesis.matching:Matching",
+    "mip": "solvers.thesis.mip:Mip",
+    "evolution": "solvers.thesis.evolution:Evolution",
+    "ants": "solvers.thesis.ants:Ants",
     "lns": "solvers.lns:Lns",
-    "ortools": "solvers.routing:Routing",
-    "pyvrp": "solvers.pyvrp_peer:PyVrp",
+    "ortools": "solvers.peers.ortools_routing:Routing",
+    "pyvrp": "solvers.peers.pyvrp_search:PyVrp",
 }
 
 

@@ -56,9 +56,9 @@ def replay(
     from dispatcher.cli.running import run
     from dispatcher.runtime.journal import Journal
     from dispatcher.runtime.replay import Replay
+    from feeds.fields.times import Timebase
     from feeds.reading import Reading, parse_columns
     from feeds.recording import Recording, load_recording
-    from feeds.times import Timebase
     from instances.lookup import locate
 
     def load(name: str) -> Recording:
@@ -124,7 +124,7 @@ def live(
     given = dict(locals())
     from dispatcher.cli.running import run, say
     from dispatcher.core.events import Sources
-    from dispatcher.runtime import archive
+    from dispatcher.runtime import journal_folder
     from dispatcher.runtime.journal import Journal
     from dispatcher.runtime.live import Live
     from feeds.reading import parse_columns
@@ -149,13 +149,13 @@ def live(
         date_order=date_order,
         decimal=decimal,
     )
-    journal = Journal.for_live(showing.log_path or archive.new_journal_path())
+    journal = Journal.for_live(showing.log_path or journal_folder.new_journal_path())
     try:
         outputs = showing.outputs()
         outputs.journal = journal
         session = Live(sources, options, outputs, watched=showing.watched, stdin_fd=os.dup(0))
         if showing.log_path:
-            archive.remember(journal.path)
+            journal_folder.remember(journal.path)
         say(f"journal: {journal.path}")
         raise typer.Exit(run(session, showing))
     finally:
@@ -187,12 +187,12 @@ def resume(
 
     from dispatcher.cli.running import run, say
     from dispatcher.log import encode
-    from dispatcher.runtime import archive
+    from dispatcher.runtime import journal_folder
     from dispatcher.runtime.journal import reopen_journal
     from dispatcher.runtime.live import Live
 
     f.check_speed(speed)
-    showing, path = _showing(given), log or archive.latest_unfinished()
+    showing, path = _showing(given), log or journal_folder.latest_unfinished()
     if showing.log_path and showing.log_path.resolve() != path.resolve():
         raise InputError(f"a resumed day goes on writing {path}; --events can only be - here")
     journal, past, sources = reopen_journal(path)

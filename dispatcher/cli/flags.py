@@ -19,7 +19,7 @@ def _solver_names() -> list[str]:
 
 
 def _policy_names() -> list[str]:
-    from dispatcher.core.policies import policy_choices
+    from dispatcher.core.planning.policies import policy_choices
 
     return policy_choices()
 

@@ -17,7 +17,7 @@ from dispatcher.cli.terminal import has_terminal, on_terminal
 from dispatcher.core import events as ev
 from dispatcher.core.state import State
 from dispatcher.core.summary import summarise
-from dispatcher.runtime.mirror import Mirror
+from dispatcher.runtime.event_copy import Mirror
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Outputs, Session
 from dispatcher.runtime.telemetry import Telemetry

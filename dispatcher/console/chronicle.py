@@ -51,7 +51,7 @@ class Chronicle:
         self.times = array("d", [start.t])
         self.queued, self.open = array("d", [0]), array("d", [0])
         self.odometer = Odometer(start.t)
-        self.switches: list[ev.Changed] = []
+        self.switches: list[ev.SettingChanged] = []
         self.shifts: defaultdict[str, Shift] = defaultdict(Shift)
         self.told = [0]  # the indexes of the events that the event pane lists
         # A row of each of these for every order, and for every leg that a vehicle set out on.
@@ -119,7 +119,7 @@ class Chronicle:
             case ev.Served():
                 self.shifts[event.vehicle].served.append(event)
                 self.served_points.extend(state.orders[event.order].point)
-            case ev.Changed(name="policy" | "solver" | "depart"):
+            case ev.SettingChanged(name="policy" | "solver" | "depart"):
                 self.switches.append(event)
             case ev.Planned():
                 vehicles = list(event.routes)

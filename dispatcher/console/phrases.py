@@ -4,8 +4,8 @@ import math
 
 from dispatcher.console.lines import Line, Span, name, safe
 from dispatcher.console.view import View
-from dispatcher.core.policies import parse_policy
-from dispatcher.core.replanning import queue_view
+from dispatcher.core.planning.policies import parse_policy
+from dispatcher.core.planning.replanning import queue_view
 from dispatcher.core.state import Activity, OrderState, VehicleState
 from instances.model import InputError
 

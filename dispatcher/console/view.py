@@ -15,14 +15,14 @@ from dispatcher.console.lines import round_below
 from dispatcher.console.palette import ROUTES
 from dispatcher.core import events as ev
 from dispatcher.core.metric import Metric
-from dispatcher.core.policies import policy_choices
+from dispatcher.core.planning.policies import policy_choices
 from dispatcher.core.state import OrderState, State, VehicleState
 from dispatcher.log import Log
 from dispatcher.runtime.clock import Clock
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Session
 from dispatcher.wording import Units
-from feeds.messages import Change
+from feeds.messages import ChangeSetting
 
 Value = TypeVar("Value")
 
@@ -154,7 +154,7 @@ class View:
 
     def change(self, name: str, value: str) -> None:
         assert self.session
-        self._asked.append(Change(name=name, value=value))
+        self._asked.append(ChangeSetting(name=name, value=value))
         self.session.send(self._asked[-1])
 
     def look_at(self, tick: float) -> None:
@@ -191,13 +191,13 @@ class View:
         self.now, self.count, self.past = self.present, len(history), False
         self.jumps += 1
         self._inks = {}
-        self._asked: deque[Change] = deque()
+        self._asked: deque[ChangeSetting] = deque()
 
     def _settle_settings(self, news: list[ev.Event]) -> None:
         for event in news:
             if isinstance(event, ev.Rejected) and event.source == "console":
                 self._asked.clear()
-            elif isinstance(event, ev.Changed) and self._asked:
+            elif isinstance(event, ev.SettingChanged) and self._asked:
                 oldest = self._asked[0]
                 if (event.name, event.value) == (oldest.name, oldest.value):
                     self._asked.popleft()

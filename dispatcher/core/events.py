@@ -1,11 +1,12 @@
 """What happened in a day. These are the lines of the event log, format version 1."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from msgspec import Struct, field
+from msgspec.structs import asdict
 
 from feeds.messages import Message, Origin
-from instances.model import Place, Rules
+from instances.model import Order, OrderFields, Place, Rules, fields_of
 
 VERSION = 1
 IMPROVEMENT = "improvement"  # the cause of a replan that only shortens what is planned
@@ -69,17 +70,30 @@ class Start(_Event, frozen=True, kw_only=True, tag="start"):
     live: Sources | None = None
 
 
-class Placed(_Event, frozen=True, kw_only=True, tag="order"):
+class _Ordered(OrderFields, frozen=True, kw_only=True, tag_field="type"):
+    digest: str = ""
+    origin: Origin | None = field(default=None, name="from")
+
+
+class Placed(_Ordered, frozen=True, tag="order"):
+    """Its own fields are positional so that they lead the line in the log."""
+
+    t: float
     order: str
     x: float | None = None
     y: float | None = None
     lat: float | None = None
     lon: float | None = None
-    demand: float
-    service: float = 0.0
-    opens: float | None = None
-    due: float | None = None
-    digest: str = ""
+
+    @classmethod
+    def of(cls, order: Order, digest: str, origin: Origin | None) -> Self:
+        fields = fields_of(order, OrderFields) | asdict(coordinates_of(order.place))
+        return cls(t=order.time, order=order.id, digest=digest, origin=origin, **fields)
+
+    def record(self) -> Order:
+        return Order(
+            id=self.order, place=place_of(self), time=self.t, **fields_of(self, OrderFields)
+        )
 
 
 class Held(_Event, frozen=True, kw_only=True, tag="held"):
@@ -185,7 +199,7 @@ class Available(_Event, frozen=True, kw_only=True, tag="available"):
     vehicle: str
 
 
-class Changed(_Event, frozen=True, kw_only=True, tag="setting"):
+class SettingChanged(_Event, frozen=True, kw_only=True, tag="setting"):
     name: str
     value: str
 
@@ -228,7 +242,7 @@ Event = (
     | Unavailable
     | Recalled
     | Available
-    | Changed
+    | SettingChanged
     | Notice
     | Over
     | End

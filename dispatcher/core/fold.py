@@ -1,13 +1,11 @@
 """How each event changes the state. Any prefix of a log folds to a state that can carry on."""
 
-import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.metric import project
 from dispatcher.core.settings import setting_value
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, VehicleState
 
@@ -60,18 +58,7 @@ def _set_route(state: State, vehicle: VehicleState, route: tuple[str, ...]) -> N
 
 
 def _placed(state: State, event: ev.Placed) -> None:
-    place = ev.place_of(event)
-    order = state.orders[event.order] = OrderState(
-        id=event.order,
-        place=place,
-        point=project(place, state.depot.place),
-        demand=event.demand,
-        service=event.service,
-        opens=event.opens or 0.0,
-        due=math.inf if event.due is None else event.due,
-        placed=event.t,
-        digest=event.digest,
-    )
+    order = state.orders[event.order] = OrderState(event.record(), state.depot.place, event.digest)
     _enqueue(state, order)
     state.recent.append(order)
     totals = state.totals
@@ -209,7 +196,7 @@ def _available(state: State, event: ev.Available) -> None:
     _set_route(state, vehicle, vehicle.route)
 
 
-def _changed(state: State, event: ev.Changed) -> None:
+def _changed(state: State, event: ev.SettingChanged) -> None:
     if event.name == "set":
         name, _, value = event.value.partition("=")
         state.parameters.setdefault(state.settings.solver, {})[name] = value
@@ -245,7 +232,7 @@ _CHANGES: dict[type, Callable[[State, Any], None]] = {
     ev.Unavailable: _unavailable,
     ev.Recalled: _recalled,
     ev.Available: _available,
-    ev.Changed: _changed,
+    ev.SettingChanged: _changed,
     ev.Over: _over,
     ev.End: _end,
 }

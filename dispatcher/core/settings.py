@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from dispatcher.core.policies import parse_policy
-from feeds.times import parse_duration
+from dispatcher.core.planning.policies import parse_policy
+from feeds.fields.times import parse_duration
 from instances.model import InputError
 from solvers.registry import SolverError, make_solver
 

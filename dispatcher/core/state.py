@@ -9,6 +9,7 @@ from typing import Literal
 from dispatcher.core.events import Start, place_of
 from dispatcher.core.metric import Site, project
 from feeds.messages import Message
+from instances.model import Order, Place
 
 Status = Literal["queued", "planned", "committed", "served", "cancelled"]
 Activity = Literal[
@@ -27,19 +28,20 @@ LATE_TOLERANCE = 1e-3
 RECENT_ORDERS = 256
 
 
-@dataclass(slots=True, eq=False, kw_only=True)
 class OrderState(Site):
-    demand: float
-    service: float
-    opens: float  # 0 without a window
-    due: float  # inf without one
-    placed: float
-    digest: str = ""
-    status: Status = "queued"
-    vehicle: str | None = None
-    pinned: str | None = None
-    served: float | None = None
-    late: bool = False
+    """An order's record, and what has become of it."""
+
+    def __init__(self, record: Order, depot: Place, digest: str = "") -> None:
+        self.id, self.record, self.digest = record.id, record, digest
+        self.place, self.point = record.place, project(record.place, depot)
+        self.placed = record.time
+        self.demand, self.service = record.demand, record.service
+        self.opens, self.due = record.opens or 0.0, math.inf if record.due is None else record.due
+        self.status: Status = "queued"
+        self.vehicle: str | None = None
+        self.pinned: str | None = None
+        self.served: float | None = None
+        self.late = False
 
     @property
     def open(self) -> bool:

@@ -14,12 +14,12 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from dispatcher.core.policies import parse_policy
+from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.settings import setting_value
 from dispatcher.experiments.sources import Generated, Label, Source, file_sources, generated_source
 from dispatcher.options import Options
+from feeds.fields.times import Timebase
 from feeds.reading import Reading, parse_columns
-from feeds.times import Timebase
 from instances.model import InputError, Rules
 from instances.text import read_text
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dispatcher.core.settings import setting_value
 from dispatcher.experiments.tally import SETTINGS, Tally
-from feeds.values import COMMA, SEMICOLONS, UNKNOWN, mark_shown_by, read_number
+from feeds.fields.values import COMMA, SEMICOLONS, UNKNOWN, mark_shown_by, read_number
 from instances.model import InputError
 from instances.text import read_text
 

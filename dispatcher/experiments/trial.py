@@ -7,13 +7,13 @@ from msgspec import Struct
 
 from dispatcher.api import trips
 from dispatcher.core import events as ev
-from dispatcher.core.request import Request
+from dispatcher.core.planning.request import Request
 from dispatcher.core.state import State
 from dispatcher.experiments.grid import own_version
 from dispatcher.experiments.sources import Source
 from dispatcher.options import Options
-from dispatcher.runtime.child import Link
-from dispatcher.simulate import Outcome, simulate
+from dispatcher.runtime.worker_process import Link
+from dispatcher.simulate import PlayedDay, simulate
 from solvers.base import Progress
 
 MOST_CURVES = 12
@@ -109,7 +109,7 @@ class _Solves:
             del self._kept[MOST_POINTS // 2 : -1 : 2]
 
 
-def _trace(outcome: Outcome, solves: _Solves) -> Trace:
+def _trace(outcome: PlayedDay, solves: _Solves) -> Trace:
     curves, driven = [], 0.0
     for event in outcome.events:
         if isinstance(event, ev.Departed):

@@ -6,7 +6,7 @@ from typing import Literal
 from dispatcher.core.events import Start
 from dispatcher.export.stops import Stop
 from dispatcher.wording import Units
-from feeds.times import UNDATED
+from feeds.fields.times import UNDATED
 
 Cell = str | float | datetime | None
 

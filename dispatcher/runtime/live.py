@@ -8,18 +8,18 @@ from datetime import UTC, datetime
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.admission import MOST_OPEN_ORDERS
-from dispatcher.core.day import Day
-from dispatcher.core.script import Script
+from dispatcher.core.dispatch import Dispatch
+from dispatcher.core.intake.admission import MOST_OPEN_ORDERS
+from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
 from dispatcher.log import Log
 from dispatcher.options import Options, epoch_of
 from dispatcher.runtime.clock import Clock
 from dispatcher.runtime.session import FeedState, Outputs, Session
-from feeds.live import Feed, open_feed
-from feeds.messages import Change, Finish, Fleet, Message, NewOrder
+from feeds.fields.times import Timebase
+from feeds.messages import ChangeSetting, Finish, Fleet, Message, NewOrder
 from feeds.reading import Reading
-from feeds.times import Timebase
+from feeds.sources.live import Feed, open_feed
 from instances.model import InputError, Place
 
 REAL_TIME = 1 / 60  # ticks a second when a tick is a minute
@@ -48,7 +48,7 @@ class Live(Session):
         self._early: list[Message] = []
         self._needs_fleet_since: float | None = None
         state = beginning.state if isinstance(beginning, Log) else State(self._stand_in(beginning))
-        super().__init__(Day(state), Clock(state.now, 1.0), outputs, watched)
+        super().__init__(Dispatch(state), Clock(state.now, 1.0), outputs, watched)
         self._feeds = [
             open_feed(
                 source,
@@ -61,7 +61,7 @@ class Live(Session):
         ]
         self._reading_feeds = len(self._feeds)
         self._taken = asyncio.Event()
-        self._played_out = Script((), state.start)
+        self._played_out = Playback((), state.start)
         if isinstance(beginning, Log):
             self._run_day(state, beginning.events)
             if not state.ended:
@@ -187,7 +187,7 @@ class Live(Session):
         if place is None and self._reading_feeds and not asked_to_end:
             # Settings show at once on the stand-in, and are logged once the day has begun.
             self._early += self._inbox
-            self._inbox = [message for message in self._inbox if isinstance(message, Change)]
+            self._inbox = [message for message in self._inbox if isinstance(message, ChangeSetting)]
             self._deliver_inbox()
             for event in self._day.take_events():
                 self._show(event)
@@ -223,7 +223,7 @@ class Live(Session):
 
     def _run_day(self, state: State, history: list[ev.Event]) -> None:
         start, pace = state.start, self._sources.pace
-        self._adopt(Day(state, self._connect_roads(start)), history)
+        self._adopt(Dispatch(state, self._connect_roads(start)), history)
         self.real_time = start.clock and pace == REAL_TIME
         paused = self._clock.paused
         if self.real_time:  # by the time of day, which also runs while the machine sleeps

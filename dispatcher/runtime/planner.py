@@ -10,10 +10,10 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from dispatcher.core.answer import Answer, answer
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.events import IMPROVEMENT
-from dispatcher.core.request import Request
+from dispatcher.core.planning.request import Request
+from dispatcher.core.planning.solving import Answer, answer
 from dispatcher.runtime import jobs
 from dispatcher.runtime.worker import Worker, WorkerError
 from solvers.base import Progress
@@ -71,7 +71,7 @@ class Planner:
             return "idle"
         return "improving" if self._job.request.cause == IMPROVEMENT else "solving"
 
-    def collect(self, day: Day) -> None:
+    def collect(self, day: Dispatch) -> None:
         """Apply a finished solve, and follow a switch of solver."""
         settings = day.state.settings
         choice = settings.solver, tuple(day.state.parameters.get(settings.solver, {}).items())
@@ -86,7 +86,7 @@ class Planner:
             self._preparing = asyncio.create_task(self._prepare(choice))
             self._preparing.add_done_callback(lambda task: self._wake())
 
-    def hold_up(self, day: Day) -> bool:
+    def hold_up(self, day: Dispatch) -> bool:
         """For a clock that waits: start what is due, and say whether the day must wait."""
         self.collect(day)
         if self._job:
@@ -97,7 +97,7 @@ class Planner:
             self._begin(day.replanning.request(), None)
         return True
 
-    def keep_up(self, day: Day, think: float) -> float:
+    def keep_up(self, day: Dispatch, think: float) -> float:
         """For a clock that does not: start what is due. Gives the seconds until the next look."""
         state = day.state
         due = day.replan_due()
@@ -138,7 +138,7 @@ class Planner:
     def _ready(self) -> bool:
         return self._prepared_in is not None and self._prepared_in == self._worker.pid
 
-    def _switch(self, day: Day, choice: Choice) -> None:
+    def _switch(self, day: Dispatch, choice: Choice) -> None:
         self._choice, self._prepared_in, self._broken, self._fruitless = choice, None, None, 0
         self._anytime = solver_class(choice[0]).anytime
         self._grace_ends = time.monotonic() + START_GRACE

@@ -2,8 +2,8 @@
 
 import math
 
-from dispatcher.core.day import Day
-from dispatcher.core.script import Script
+from dispatcher.core.dispatch import Dispatch
+from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
 from dispatcher.options import Options, metric_for
 from dispatcher.runtime.clock import Clock
@@ -32,17 +32,19 @@ class Replay(Session):
         natural = (start.length or start.closes or last or WATCHING_TIME * 5) / WATCHING_TIME
         clock = Clock(start.t, pace or min(natural, FASTEST_CLOCK if start.clock else math.inf))
         clock.allow(start.t)
-        super().__init__(Day(State(start), metric_for(start, recording)), clock, outputs, watched)
+        super().__init__(
+            Dispatch(State(start), metric_for(start, recording)), clock, outputs, watched
+        )
         if metric := self._connect_roads(start):
-            self._adopt(Day(State(start), metric), [start])
-        self._script = Script(recording.messages, start)
+            self._adopt(Dispatch(State(start), metric), [start])
+        self._playback = Playback(recording.messages, start)
         self._flat_out = not watched
         self._unwritten = [start]
         self._begun = False
 
     @property
     def feeds(self) -> list[FeedState]:
-        return [FeedState(self.recording.name, "reading" if self._script.left else "ended")]
+        return [FeedState(self.recording.name, "reading" if self._playback.left else "ended")]
 
     def step(self) -> None:
         """Pause, and go on to the next moment at which something happens."""
@@ -56,9 +58,9 @@ class Replay(Session):
         day = self._day
         if not self._begun:
             self._begun = True
-            self._script.deliver(day, day.now, await self._by_road(self._script.take(day.now)))
+            self._playback.deliver(day, day.now, await self._by_road(self._playback.take(day.now)))
             self._clock.jump(day.now)
-        delay = await self._step_through(self._script)
+        delay = await self._step_through(self._playback)
         if LONGEST_LULL < delay < math.inf and self._watched:
             now = self._clock.now
             if all(vehicle.arrives <= now for vehicle in day.state.working.values()):

@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from dispatcher.core import events as ev
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.fold import apply, fold
 from dispatcher.core.metric import Metric
-from dispatcher.core.script import Script
+from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
 from dispatcher.log import encode
 from dispatcher.runtime.clock import Clock
+from dispatcher.runtime.event_copy import Mirror
 from dispatcher.runtime.journal import Journal
-from dispatcher.runtime.mirror import Mirror
 from dispatcher.runtime.planner import Planner
 from dispatcher.runtime.telemetry import Telemetry
 from feeds.messages import Message, NewOrder
@@ -58,7 +58,7 @@ class Session:
 
     live = False
 
-    def __init__(self, day: Day, clock: Clock, outputs: Outputs | None, watched: bool) -> None:
+    def __init__(self, day: Dispatch, clock: Clock, outputs: Outputs | None, watched: bool) -> None:
         self.outputs = outputs or Outputs()
         telemetry = self.outputs.telemetry
         self._wake = asyncio.Event()
@@ -160,7 +160,7 @@ class Session:
     def _wind_up(self) -> None:
         self._deliver_inbox()
 
-    def _adopt(self, day: Day, history: list[ev.Event]) -> None:
+    def _adopt(self, day: Dispatch, history: list[ev.Event]) -> None:
         self._day = day
         self.history = list(history) if self._watched else []
         self.state: State = fold(history) if self._watched else day.state
@@ -222,7 +222,7 @@ class Session:
             for message in inbox:
                 self._day.receive(message)
 
-    async def _step_through(self, script: Script) -> float:
+    async def _step_through(self, playback: Playback) -> float:
         """A turn on a clock that waits for the solver.
 
         The day only ever moves to the time of something that happens, never to the time on the
@@ -240,7 +240,7 @@ class Session:
             day.settle()
             if day.replan_due():
                 continue
-            due = script.next_time(day)
+            due = playback.next_time(day)
             self.waiting = self._obstacle() if due == math.inf else None
             clock.allow(day.now if due == math.inf else due)
             if due == math.inf:
@@ -250,7 +250,7 @@ class Session:
                 self._stepping = self._stepping and due <= day.now
             elif delay := clock.seconds_until(due):
                 return delay
-            script.deliver(day, due, await self._by_road(script.take(due)))
+            playback.deliver(day, due, await self._by_road(playback.take(due)))
         return 0.0
 
     async def _unless_stopped(self, work: Coroutine[Any, Any, Result]) -> Result | None:

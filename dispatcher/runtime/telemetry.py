@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from dispatcher.core.request import Request
+from dispatcher.core.planning.request import Request
 from dispatcher.runtime.journal import refuse_journal
 from instances.model import InputError
 from solvers.base import Progress

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dispatcher.runtime.child import HEADER_BYTES, frame
+from dispatcher.runtime.worker_process import HEADER_BYTES, frame
 
 Result = TypeVar("Result")
 
@@ -91,7 +91,7 @@ class Worker:
             sys.executable,
             "-P",  # a solvers.py in the user's folder must not shadow ours
             "-m",
-            "dispatcher.runtime.child",
+            "dispatcher.runtime.worker_process",
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.DEVNULL,

@@ -8,9 +8,17 @@ from typing import cast
 
 from numba import njit
 
-from solvers.lns.chance import below, uniform
+from solvers.lns.linked_routes import (
+    LATE,
+    copy_touched,
+    join,
+    price,
+    put_after,
+    retime_route,
+    touch,
+)
+from solvers.lns.random_numbers import below, uniform
 from solvers.lns.recreate import recreate
-from solvers.lns.rings import LATE, copy_touched, join, price, put_after, retime_route, touch
 from solvers.lns.ruin import list_neighbours, remove_strings, turn_round
 from solvers.lns.state import UNPLANNED, State, compiled
 
@@ -120,7 +128,7 @@ def _entry(sources: int) -> Callable[[State, int], int]:
 
 
 def _digest() -> int:
-    parts = ("state", "chance", "rings", "ruin", "recreate")
+    parts = ("state", "random_numbers", "linked_routes", "ruin", "recreate")
     text = b"".join(Path(__file__).with_name(f"{part}.py").read_bytes() for part in parts)
     return int.from_bytes(hashlib.sha256(text).digest()[:7])
 

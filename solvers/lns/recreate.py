@@ -2,8 +2,8 @@
 
 import math
 
-from solvers.lns.chance import uniform
-from solvers.lns.rings import put_after, refund, retime, touch
+from solvers.lns.linked_routes import put_after, refund, retime, touch
+from solvers.lns.random_numbers import uniform
 from solvers.lns.ruin import list_neighbours
 from solvers.lns.state import UNPLANNED, State, compiled
 from solvers.problem import DEPOT

@@ -1,7 +1,7 @@
 """Taking a plan apart: strings of stops that lie close together, on a few routes."""
 
-from solvers.lns.chance import below, uniform
-from solvers.lns.rings import join, take_out, touch
+from solvers.lns.linked_routes import join, take_out, touch
+from solvers.lns.random_numbers import below, uniform
 from solvers.lns.state import UNPLANNED, State, compiled
 
 LONGEST_STRING = 10

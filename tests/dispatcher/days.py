@@ -9,8 +9,8 @@ from functools import cache
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.simulate import play
+from feeds.fields.times import Timebase
 from feeds.messages import Fleet, NewOrder
-from feeds.times import Timebase
 from instances.model import Place
 from tests.conftest import SHARED
 

@@ -5,7 +5,7 @@ import statistics
 
 import pytest
 
-from dispatcher.core.policies import EXAMPLES
+from dispatcher.core.planning.policies import EXAMPLES
 from dispatcher.options import Options
 from dispatcher.simulate import simulate
 from feeds.recording import load_recording

@@ -5,9 +5,9 @@ from contextlib import asynccontextmanager, suppress
 
 from msgspec.structs import replace
 
-from feeds.live import open_feed
 from feeds.messages import BadLine
 from feeds.reading import Reading
+from feeds.sources.live import open_feed
 
 
 async def drain(source, reading=None, **options):

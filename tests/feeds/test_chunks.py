@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from feeds.live import open_feed
-from feeds.parser import Parser
+from feeds.formats.byte_buffer import LINE_LIMIT
+from feeds.formats.parser import Parser
 from feeds.reading import Reading
-from feeds.window import LINE_LIMIT
+from feeds.sources.live import open_feed
 from instances.model import InputError
 
 LINES = [

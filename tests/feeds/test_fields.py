@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from feeds import messages as m
-from feeds.columns import FIELDS, OTHER_FIELDS
-from feeds.fields import TYPES, message_from
+from feeds.fields.headers import FIELDS, OTHER_FIELDS
+from feeds.fields.to_message import TYPES, message_from
 from feeds.reading import Reading, parse_columns
 from instances.model import InputError, Place
 from tests.feeds.aids import bare
@@ -33,7 +33,10 @@ def test_a_form_gives_strings_and_blanks():
         ({"type": "move", "id": "A", "vehicle": None}, m.Move(id="A")),
         ({"type": "send", "vehicle": "v1"}, m.Send(vehicle="v1")),
         ({"type": "replan"}, m.ReplanNow()),
-        ({"type": "setting", "name": "promise", "value": 30}, m.Change(name="promise", value="30")),
+        (
+            {"type": "setting", "name": "promise", "value": 30},
+            m.ChangeSetting(name="promise", value="30"),
+        ),
         ({"type": "end"}, m.Finish()),
         ({"type": "fleet", "vehicles": ["Al", "Bo"]}, m.Fleet(vehicles=2, names=("Al", "Bo"))),
         (

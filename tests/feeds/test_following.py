@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from feeds.live import open_feed
 from feeds.reading import Reading
+from feeds.sources.live import open_feed
 from instances.model import InputError, Place
 from tests.feeds.aids import append, drain, following, ids, until
 
@@ -19,8 +19,8 @@ def path(tmp_path):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr("feeds.unended.QUIET", 0.03)
-    monkeypatch.setattr("feeds.unended.LONG_QUIET", 0.3)
+    monkeypatch.setattr("feeds.formats.last_row.QUIET", 0.03)
+    monkeypatch.setattr("feeds.formats.last_row.LONG_QUIET", 0.3)
 
 
 def rows(*names):
@@ -148,7 +148,7 @@ CHANGES = [
 
 @pytest.mark.parametrize("change", CHANGES)
 async def test_a_change_between_two_looks_loses_nothing(path, change, monkeypatch):
-    monkeypatch.setattr("feeds.follow.HALF_LINE", 0.2)
+    monkeypatch.setattr("feeds.sources.follow.HALF_LINE", 0.2)
     append(path, HEADER + rows("A"))
     async with following(path) as watched:
         await watched.shows("A")

@@ -5,8 +5,8 @@ from contextlib import aclosing
 
 import pytest
 
-from feeds.live import open_feed
 from feeds.reading import Reading
+from feeds.sources.live import open_feed
 from tests.feeds.aids import append, drain, following, ids, until
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import openpyxl
 import pytest
 
-from feeds.live import open_feed
 from feeds.messages import Fleet
 from feeds.reading import Reading
 from feeds.recording import load_recording, recording_of
+from feeds.sources.live import open_feed
 from instances.lookup import load_instance, locate
 from instances.model import InputError, Instance, Order, Place
 from instances.text import MAX_FILE_BYTES
@@ -37,7 +37,10 @@ def test_messages_are_timed_and_sorted(monkeypatch):
 
 
 def test_an_instance_keeps_its_fleet_and_matrix_rows():
-    orders = (Order("b", Place(1, 1), 2, 9, 3, 10, 20), Order("a", Place(2, 2)))
+    orders = (
+        Order(id="b", place=Place(1, 1), demand=2, time=9, service=3, opens=10, due=20),
+        Order(id="a", place=Place(2, 2)),
+    )
     matrix = np.ones((3, 3))
     day = recording_of(Instance("two", Place(0, 0), 5, orders, 50, 60, "open", 0.5, matrix=matrix))
     assert day.fleet == Fleet(depot=Place(0, 0), capacity=5, length=50, closes=60)

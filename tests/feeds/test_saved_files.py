@@ -5,10 +5,10 @@ import re
 
 import pytest
 
-from feeds.live import open_feed
 from feeds.messages import BadLine, Cancel, Withdraw
 from feeds.reading import Reading
 from feeds.recording import load_recording
+from feeds.sources.live import open_feed
 from instances.model import InputError, Place
 from tests.feeds.aids import bare, drain, ids
 

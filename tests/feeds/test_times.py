@@ -4,10 +4,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from feeds.fields import message_from
+from feeds.fields.times import Timebase, parse_duration
+from feeds.fields.to_message import message_from
 from feeds.reading import Reading
 from feeds.recording import load_recording
-from feeds.times import Timebase, parse_duration
 from instances.model import InputError
 
 MORNING = datetime(2025, 6, 17, 8, tzinfo=ZoneInfo("Europe/Prague"))

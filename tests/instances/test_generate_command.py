@@ -8,7 +8,7 @@ from feeds.messages import NewOrder
 from feeds.recording import load_recording
 from instances import generator
 from instances.lookup import load_instance
-from instances.model import InputError, Order
+from instances.model import InputError, Order, fields_of
 from tests.instances.commands import call, started
 
 SETTINGS = {"rate": 0.2, "seed": 7, "length": 300, "capacity": 30, "service": 2.5, "backlog": 3}
@@ -20,7 +20,7 @@ SLOW = ["--stream", "--speed", 0.0001]
 def orders_in(path):
     messages = load_recording(path).messages
     assert all(isinstance(message, NewOrder) for message in messages)
-    return tuple(Order(m.id, m.place, m.demand, m.time, m.service) for m in messages)
+    return tuple(Order(**fields_of(m, Order)) for m in messages)
 
 
 @pytest.mark.parametrize("name", ["day.vrp", "day.dat", "day.jsonl", "day.CSV"])

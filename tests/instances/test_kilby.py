@@ -16,9 +16,9 @@ def test_visits_take_their_locations_and_lose_the_sign_of_their_demand():
         depot=Place(10, 10),
         capacity=20,
         orders=(
-            Order("1", Place(-6.5, 8), demand=7, time=0, service=5),
-            Order("2", Place(3, 4), demand=12, time=40, service=6),
-            Order("3", Place(0, 1250), demand=4, time=125, service=7),
+            Order(id="1", place=Place(-6.5, 8), demand=7, time=0, service=5),
+            Order(id="2", place=Place(3, 4), demand=12, time=40, service=6),
+            Order(id="3", place=Place(0, 1250), demand=4, time=125, service=7),
         ),
         length=3000,
         closes=3000,
@@ -52,7 +52,10 @@ def test_windows_are_written_too():
 
 
 def test_ids_that_are_no_visit_numbers_are_written_as_positions():
-    day = replace(read_kilby(KILBY), orders=(Order("A17", Place(1, 2)), Order("9", Place(3, 4))))
+    day = replace(
+        read_kilby(KILBY),
+        orders=(Order(id="A17", place=Place(1, 2)), Order(id="9", place=Place(3, 4))),
+    )
     assert [order.id for order in parse_kilby(format_kilby(day), "copy").orders] == ["1", "2"]
 
 
@@ -106,11 +109,11 @@ def test_every_benchmark_day_reads_as_the_referee_reads_it(shared):
         assert [0, day.closes] == file["DEPOT_TIME_WINDOW_SECTION"]["0"]
         assert day.orders == tuple(
             Order(
-                visit,
-                Place(*places[str(int(file["VISIT_LOCATION_SECTION"][visit][0]))]),
-                -demand,
-                *file["TIME_AVAIL_SECTION"][visit],
-                *file["DURATION_SECTION"][visit],
+                id=visit,
+                place=Place(*places[str(int(file["VISIT_LOCATION_SECTION"][visit][0]))]),
+                demand=-demand,
+                time=file["TIME_AVAIL_SECTION"][visit][0],
+                service=file["DURATION_SECTION"][visit][0],
             )
             for visit, [demand] in file["DEMAND_SECTION"].items()
         )

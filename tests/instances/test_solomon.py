@@ -12,9 +12,11 @@ def test_windows_service_and_release_times_are_read():
         depot=Place(10, 10),
         capacity=20,
         orders=(
-            Order("1", Place(-6.5, 8), demand=7, time=0, service=5, opens=20, due=90),
-            Order("2", Place(3, 4), demand=12, time=40, service=6, opens=0, due=400),
-            Order("3", Place(0, 1250), demand=4, time=125, service=7, opens=1300, due=1500),
+            Order(id="1", place=Place(-6.5, 8), demand=7, time=0, service=5, opens=20, due=90),
+            Order(id="2", place=Place(3, 4), demand=12, time=40, service=6, opens=0, due=400),
+            Order(
+                id="3", place=Place(0, 1250), demand=4, time=125, service=7, opens=1300, due=1500
+            ),
         ),
         length=3000,
         closes=3000,

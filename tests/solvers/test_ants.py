@@ -3,11 +3,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from solvers.ants import Ants
-from solvers.ants.colony import Colony
 from solvers.base import Search
 from solvers.check import fault
 from solvers.problem import Vehicle
+from solvers.thesis.ants import Ants
+from solvers.thesis.ants.colony import Colony
 from tests.solvers.problems import make_problem, random_problem
 
 

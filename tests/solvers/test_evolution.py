@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from solvers.base import Search
-from solvers.evolution import Evolution
-from solvers.evolution.brood import Brood
 from solvers.problem import Vehicle
+from solvers.thesis.evolution import Evolution
+from solvers.thesis.evolution.brood import Brood
 from tests.solvers.problems import make_problem, random_problem
 
 NO_OPERATORS = dict.fromkeys(["ox", "hgrex", "inversion", "reinsertion", "swap"], 0)

@@ -8,8 +8,8 @@ from solvers import cheapest
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.insertion import Insertion
 from solvers.problem import Vehicle
+from solvers.thesis.insertion import Insertion
 from tests.solvers.problems import make_problem, random_problem
 
 

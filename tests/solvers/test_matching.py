@@ -4,8 +4,8 @@ import pytest
 
 from solvers.base import Search
 from solvers.check import fault
-from solvers.matching import Matching
 from solvers.problem import Vehicle
+from solvers.thesis.matching import Matching
 from tests.solvers.problems import make_problem, random_problem
 
 

@@ -3,11 +3,11 @@ from itertools import pairwise
 
 import pytest
 
-from solvers import cpsat
 from solvers.base import Search
 from solvers.cheapest import insert
-from solvers.mip import Mip
 from solvers.problem import Vehicle
+from solvers.thesis import cpsat
+from solvers.thesis.mip import Mip
 from tests.solvers.problems import brute_force, make_problem, random_problem, rank
 
 FORMULATIONS = ["circuit", "two-index"]

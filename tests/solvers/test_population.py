@@ -2,11 +2,11 @@
 
 import pytest
 
-from solvers.ants import Ants
 from solvers.base import Search
-from solvers.evolution import Evolution
-from solvers.population import generations
 from solvers.problem import Vehicle
+from solvers.thesis.ants import Ants
+from solvers.thesis.evolution import Evolution
+from solvers.thesis.population import generations
 from tests.solvers.problems import make_problem, random_problem
 
 pytestmark = pytest.mark.parametrize("method", [Evolution, Ants])

@@ -4,9 +4,9 @@ import sys
 import pytest
 
 from solvers import registry
-from solvers.ants import Ants
 from solvers.base import Solver
 from solvers.registry import SolverError, make_solver, register_solver, solver_names
+from solvers.thesis.ants import Ants
 
 BUILT_IN = ["insertion", "matching", "mip", "evolution", "ants", "lns", "ortools", "pyvrp"]
 

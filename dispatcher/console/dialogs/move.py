@@ -13,7 +13,7 @@ from dispatcher.console.dialogs.base import Choices, Dialog, text_of
 from dispatcher.console.lines import Line, fit, name, safe
 from dispatcher.console.palette import Palette
 from dispatcher.console.view import View
-from dispatcher.core.moves import Quote, quote_move
+from dispatcher.core.planning.moves import Quote, quote_move
 from dispatcher.core.state import OrderState
 from dispatcher.runtime.session import SLICE
 from feeds.messages import Message, Move

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from textual.widget import Widget
 
 from dispatcher.console.dialogs.base import Dialog, field
-from dispatcher.core.admission import check_order
+from dispatcher.core.intake.admission import check_order
 from dispatcher.options import epoch_of
 from dispatcher.runtime.live import Live
 from dispatcher.runtime.session import Session
-from feeds.fields import message_from
+from feeds.fields.times import Timebase
+from feeds.fields.to_message import message_from
 from feeds.messages import Message, NewOrder
 from feeds.reading import Reading
-from feeds.times import Timebase
 from instances.model import InputError
 
 

@@ -72,7 +72,7 @@ def tell(view: View, event: ev.Event) -> Line:
         case ev.FellBack():
             words = f"! insertion planned in place of {event.solver}: {event.reason}"
             return [(_text(words), "warn")]
-        case ev.Changed():
+        case ev.SettingChanged():
             return [(f"{phrases.PIN} {_text(event.name)} → {_text(event.value)}", "accent bold")]
         case ev.Notice():
             sign, ink = ("!", "warn bold") if event.warning else ("·", "accent")

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from dispatcher.core.policies import Online, Periodic, parse_policy
+from dispatcher.core.planning.policies import Online, Periodic, parse_policy
 from dispatcher.experiments.plots.look import MARKERS, grouped, legend, look_of
 from dispatcher.experiments.reference import Reference
 from dispatcher.experiments.tally import Tally, varying

@@ -1,7 +1,7 @@
 import pytest
 
-from dispatcher.core.answer import answer
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
+from dispatcher.core.planning.solving import answer
 from dispatcher.core.state import State
 from solvers.base import Solver
 from tests.dispatcher.days import as_logged, of, order, start
@@ -17,7 +17,7 @@ class Saying(Solver, frozen=True):
 
 
 def asking(*orders, **options):
-    day = Day(State(start(**options)))
+    day = Dispatch(State(start(**options)))
     for message in orders:
         day.receive(message)
     assert day.replan_due()

@@ -1,13 +1,13 @@
 import pytest
 from msgspec.structs import replace
 
-from dispatcher.core import admission
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
+from dispatcher.core.intake import admission
 from dispatcher.core.state import State
 from dispatcher.options import Options
 from dispatcher.simulate import play
 from feeds import messages as msg
-from feeds.times import Timebase
+from feeds.fields.times import Timebase
 from instances.model import Place
 from tests.dispatcher.days import as_logged, audit, of, order, run, start
 
@@ -28,9 +28,9 @@ def test_an_exact_repeat_is_ignored_even_after_the_order_is_served():
         (msg.Withdraw(vehicle="v9"), "there is no vehicle 'v9'"),
         (msg.Restore(vehicle="v9"), "there is no vehicle 'v9'"),
         (msg.Move(id="a", vehicle="v9"), "there is no vehicle 'v9'"),
-        (msg.Change(name="policy", value="often"), "there is no policy 'often'"),
-        (msg.Change(name="set", value="heat=1"), "heat"),
-        (msg.Change(name="capacity", value="1"), "there is no setting 'capacity'"),
+        (msg.ChangeSetting(name="policy", value="often"), "there is no policy 'often'"),
+        (msg.ChangeSetting(name="set", value="heat=1"), "heat"),
+        (msg.ChangeSetting(name="capacity", value="1"), "there is no setting 'capacity'"),
         (msg.Fleet(capacity=99), "the fleet cannot change"),
         (msg.BadLine(reason="not JSON"), "not JSON"),
     ],
@@ -71,7 +71,7 @@ def test_a_point_far_from_the_depot_is_rejected_with_a_hint(lat, lon, hint):
 
 
 def test_a_later_message_is_held_unseen_until_its_time():
-    day = Day(State(start()))
+    day = Dispatch(State(start()))
     day.receive(order("a", 1, time=30))
     day.receive(order("b", 1, time=30))
     day.receive(msg.Cancel(id="b"))

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dispatcher.core import reconcile, replanning, request
-from dispatcher.core.answer import answer
-from dispatcher.core.day import Day
+from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.fold import fold
-from dispatcher.core.policies import EXAMPLES
+from dispatcher.core.planning import reconcile, replanning, request
+from dispatcher.core.planning.policies import EXAMPLES
+from dispatcher.core.planning.solving import answer
 from dispatcher.core.state import State
 from dispatcher.simulate import play
 from feeds import messages as msg
@@ -78,14 +78,14 @@ def random_message(luck, day):
             msg.Restore(vehicle=some_vehicle),
             msg.Send(vehicle=some_vehicle),
             msg.ReplanNow(),
-            msg.Change(name="policy", value=luck.choice(EXAMPLES)),
-            msg.Change(name="depart", value=luck.choice(["now", "patient"])),
+            msg.ChangeSetting(name="policy", value=luck.choice(EXAMPLES)),
+            msg.ChangeSetting(name="depart", value=luck.choice(["now", "patient"])),
         ]
     )
 
 
 def live_day(first, luck, steps=70):
-    day, events, asked = Day(State(first)), [first], None
+    day, events, asked = Dispatch(State(first)), [first], None
     for _ in range(steps):
         day.run_to(day.now + luck.choice([0, 0.5, 2, 6]))
         if asked and luck.random() < 0.3:
@@ -101,7 +101,7 @@ def live_day(first, luck, steps=70):
         written = day.take_events()
         if luck.random() < 0.05:  # a crash, at any line
             events += written[: luck.randint(0, len(written))]
-            day, asked = Day(fold(events)), None
+            day, asked = Dispatch(fold(events)), None
         else:
             events += written
     if asked:

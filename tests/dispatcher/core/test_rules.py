@@ -4,7 +4,7 @@ import pytest
 
 from dispatcher.core.summary import summarise
 from dispatcher.simulate import play
-from feeds.messages import Cancel, Change, Finish, Move, ReplanNow, Restore, Send, Withdraw
+from feeds.messages import Cancel, ChangeSetting, Finish, Move, ReplanNow, Restore, Send, Withdraw
 from tests.dispatcher.days import of, order, run, start
 
 
@@ -214,7 +214,7 @@ def test_a_promise_tightens_a_deadline_but_does_not_overrule_a_window():
 
 
 def test_a_switch_of_policy_takes_effect_at_once_and_keeps_the_queue():
-    messages = [order("a", 1, time=1), Change(name="policy", value="online", time=5)]
+    messages = [order("a", 1, time=1), ChangeSetting(name="policy", value="online", time=5)]
     events = run(messages, policy="orders:10", length=50)
     assert of(events, "setting", "t", "name", "value") == [(5, "policy", "online")]
     assert legs(events)[0] == (5, "v1", "a")

@@ -12,7 +12,7 @@ from dispatcher.runtime import live, planner
 from dispatcher.runtime.live import Live
 from dispatcher.runtime.replay import Replay
 from dispatcher.simulate import simulate
-from feeds.messages import Change
+from feeds.messages import ChangeSetting
 from feeds.recording import load_recording
 from solvers.base import Solver
 from tests.dispatcher.days import as_logged, audit, of, read, timeless
@@ -95,7 +95,7 @@ async def test_switching_solver_does_not_wait_for_the_one_that_is_stuck(tmp_path
     session = Replay(load_recording("demo"), Options(solver="moody"), pace=1e6)
     task = asyncio.create_task(session.run())
     await soon(lambda: not (tmp_path / "hang").exists())
-    session.send(Change(name="solver", value="insertion"))
+    session.send(ChangeSetting(name="solver", value="insertion"))
     await task
     events = as_logged(session.history)
     audit(events)

@@ -1,0 +1,92 @@
+"""A day: the passing of time, messages and plans go in, events come out.
+
+An instant has a fixed order: `move_to` lets vehicles arrive, `receive` takes its messages,
+`replan_due` asks the policy, and `settle` lets vehicles leave. A replay solves between the last
+two. A live clock does not wait, and hands the answer to `replanning.accept` at a later instant.
+"""
+
+import math
+
+from dispatcher.core import events as ev
+from dispatcher.core.driving.vehicles import Driving
+from dispatcher.core.emitter import Emitter
+from dispatcher.core.intake.handling import Intake
+from dispatcher.core.metric import Metric
+from dispatcher.core.planning.replanning import Replanning
+from dispatcher.core.state import State
+from feeds.messages import Message
+
+
+class Dispatch:
+    def __init__(self, state: State, metric: Metric | None = None) -> None:
+        """Carry on from a state, which is `State(start)` for a new day."""
+        self.state = state
+        self.metric = metric or Metric(state.start.speed)
+        self._emitter = Emitter(state, self.metric)
+        self._driving = Driving(self._emitter)
+        self.replanning = Replanning(self._emitter)
+        self._intake = Intake(self._emitter, self._driving, self.replanning)
+        self.feeds_ended = False
+        self.unread = False  # messages are at the door, so the day must not end yet
+
+    @property
+    def now(self) -> float:
+        return self._emitter.now
+
+    def take_events(self) -> list[ev.Event]:
+        events, self._emitter.pending = self._emitter.pending, []
+        return events
+
+    def next_time(self) -> float:
+        """When something next happens by itself, once this instant is settled; inf if never."""
+        state = self.state
+        if state.ended:
+            return math.inf
+        closing = math.inf if state.over or state.start.length is None else state.start.length
+        parts = (self._driving, self.replanning, self._intake)
+        return max(self.now, min(closing, *(part.next_time() for part in parts)))
+
+    def move_to(self, time: float) -> None:
+        """Begin the instant `time`, which is no later than `next_time()`."""
+        self._emitter.now = max(self.now, time)
+        self._driving.arrive()
+        self._intake.release()
+
+    def receive(self, message: Message) -> None:
+        self._intake.receive(message)
+
+    def notice(self, text: str, warning: bool = False) -> None:
+        self._emitter.emit(ev.Notice(t=self.now, text=text, warning=warning))
+
+    def replan_due(self) -> bool:
+        state, length = self.state, self.state.start.length
+        if state.ended:
+            return False
+        if not state.over and (self._no_more() if length is None else self.now >= length):
+            self._emitter.emit(ev.Over(t=self.now))
+        self.replanning.poll()
+        return self.replanning.wanted is not None
+
+    def settle(self) -> None:
+        """End the instant. It may be ended again, and must be if it leaves a replan due."""
+        state, replanning = self.state, self.replanning
+        if state.ended:
+            return
+        if self.replan_due() or replanning.solving:
+            replanning.rescue()
+        self._driving.leave()
+        self.replan_due()  # a departure can give the policy something to do
+        done = not (state.open_orders or state.working or self.unread)
+        if state.over and done and self._no_more():
+            self._emitter.emit(ev.End(t=self.now, distance=state.totals.distance))
+
+    def run_to(self, time: float) -> None:
+        """Let time pass without waiting for any solver, and begin the instant `time`."""
+        while (due := self.next_time()) < time:
+            self.move_to(due)
+            self.settle()
+        if not self.state.ended:
+            self.move_to(time)
+
+    def _no_more(self) -> bool:
+        return (self.feeds_ended or self.state.final) and not self.state.held

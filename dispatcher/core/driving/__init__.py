@@ -1,0 +1,1 @@
+"""What vehicles do with their routes as time passes."""

@@ -1,0 +1,1 @@
+"""When to replan, what a solver is asked, and what becomes of its answer."""

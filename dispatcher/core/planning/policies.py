@@ -1,0 +1,161 @@
+"""Policies: when to replan."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import NamedTuple
+
+from instances.model import InputError
+
+ENTRY_POINTS = "dispatcher.policies"
+
+
+class Queue(NamedTuple):
+    """All that a policy sees."""
+
+    now: float
+    orders: int  # queued orders that no replan has tried yet
+    demand: float  # of the whole queue
+    capacity: float
+    oldest: float  # when the order at the head of the queue was placed; inf if there is none
+    last_replan: float  # -inf before the first
+
+
+class Policy:
+    """A subclass is built from the text after the colon, if there is one."""
+
+    def next_replan(self, queue: Queue) -> float:
+        """When to replan if the queue stays as it is: `queue.now` or later, or inf for never."""
+        raise NotImplementedError
+
+    def trigger(self, queue: Queue, clock: Callable[[float], str]) -> str:
+        """Say in a few words what will cause the next replan. `clock` writes a time."""
+        time = self.next_replan(queue)
+        return "the queue to change" if time == math.inf else clock(time)
+
+
+class Online(Policy):
+    def next_replan(self, queue: Queue) -> float:
+        return queue.now if queue.orders else math.inf
+
+    def trigger(self, queue: Queue, clock: Callable[[float], str]) -> str:
+        return "the next order"
+
+
+class Periodic(Policy):
+    def __init__(self, period: str) -> None:
+        from feeds.fields.times import parse_duration
+
+        self.period = _positive(parse_duration(period))
+
+    def next_replan(self, queue: Queue) -> float:
+        multiple = math.ceil(queue.now / self.period - 1e-9)
+        if multiple * self.period <= queue.last_replan and not queue.orders:
+            multiple += 1
+        return max(queue.now, multiple * self.period)
+
+
+class Orders(Policy):
+    def __init__(self, count: str) -> None:
+        if not count.isdecimal():
+            raise ValueError(f"{count!r} is not a whole number")
+        self.count = int(_positive(int(count)))
+
+    def next_replan(self, queue: Queue) -> float:
+        return queue.now if queue.orders >= self.count else math.inf
+
+    def trigger(self, queue: Queue, clock: Callable[[float], str]) -> str:
+        missing = max(1, self.count - queue.orders)
+        return f"{missing} more order{'s' * (missing > 1)}"
+
+
+class Demand(Policy):
+    def __init__(self, share: str) -> None:
+        self.share = _positive(float(share))
+
+    def next_replan(self, queue: Queue) -> float:
+        exceeded = queue.orders and queue.demand > self.share * queue.capacity + 1e-9
+        return queue.now if exceeded else math.inf
+
+    def trigger(self, queue: Queue, clock: Callable[[float], str]) -> str:
+        return f"demand over {self.share * queue.capacity:g} (now {queue.demand:g})"
+
+
+class _Either(Policy):
+    def __init__(self, parts: list[Policy]) -> None:
+        self.parts = parts
+
+    def next_replan(self, queue: Queue) -> float:
+        return min(part.next_replan(queue) for part in self.parts)
+
+    def trigger(self, queue: Queue, clock: Callable[[float], str]) -> str:
+        return " or ".join(part.trigger(queue, clock) for part in self.parts)
+
+
+_POLICIES: dict[str, Callable[..., Policy]] = {
+    "online": Online,
+    "periodic": Periodic,
+    "orders": Orders,
+    "demand": Demand,
+}
+EXAMPLES = ("online", "periodic:50", "orders:10", "demand:0.75", "periodic:50+orders:10")
+
+
+def register_policy(name: str, policy: Callable[..., Policy]) -> None:
+    """Make a policy known to this process, as `name` or `name:argument`."""
+    if not name or set(name) & set(":+ "):
+        raise ValueError(f"a policy's name has no colon, plus or space: {name!r}")
+    _POLICIES[name] = policy
+
+
+def policy_names() -> list[str]:
+    return list({**_POLICIES, **_plugins()})
+
+
+def policy_choices() -> list[str]:
+    """Each policy that can run without the user typing an argument."""
+    built_in = {example.partition(":")[0] for example in EXAMPLES}
+    choices = list(EXAMPLES)
+    for name in policy_names():
+        if name not in built_in:
+            try:
+                parse_policy(name)
+            except InputError:
+                continue
+            choices.append(name)
+    return choices
+
+
+def parse_policy(text: str) -> Policy:
+    parts = [_parse_part(part.strip(), text) for part in text.split("+")]
+    return parts[0] if len(parts) == 1 else _Either(parts)
+
+
+def _parse_part(part: str, text: str) -> Policy:
+    name, colon, argument = part.partition(":")
+    forms = f"use a form such as {', '.join(EXAMPLES)}"
+    if name not in _POLICIES and name not in _plugins():
+        raise InputError(f"policy {text!r}: there is no policy {name!r}; {forms}")
+    try:
+        build = _POLICIES.get(name) or _plugins()[name].load()
+    except Exception as error:
+        raise InputError(f"policy {text!r} cannot be loaded: {error!r}") from error
+    try:
+        return build(argument) if colon else build()
+    except TypeError as error:
+        cause = "takes no value" if colon else "needs a value after a colon"
+        raise InputError(f"policy {text!r}: {name} {cause}; {forms}") from error
+    except ValueError as error:
+        raise InputError(f"policy {text!r}: {error}; {forms}") from error
+
+
+@cache
+def _plugins() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=ENTRY_POINTS)}
+
+
+def _positive(value: float) -> float:
+    if not 1e-6 <= value < math.inf:
+        raise ValueError(f"{value:g} is not a positive number")
+    return value

@@ -1,0 +1,1 @@
+"""From a row or object to a message: headers, numbers and times."""

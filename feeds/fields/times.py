@@ -1,0 +1,197 @@
+"""Clock times and durations as ticks. A tick is a minute."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import Literal
+
+from feeds.fields.values import AmbiguousError
+from feeds.fields.written_times import (
+    DAY,
+    Span,
+    Stamp,
+    Written,
+    doubt_about,
+    read_duration,
+    read_written,
+    unix_stamp,
+)
+from instances.model import InputError
+
+DateOrder = Literal["dmy", "mdy"]
+
+UNDATED = date(2001, 1, 1)  # stands for the date in a file that gives none
+_RECORDED = "recorded"
+_HOUR = 60.0
+_YEAR_IN_SECONDS = 366 * DAY * 60
+
+
+def parse_duration(text: str) -> float:
+    """Read `90`, `90m`, `2h` or `1h30m` as ticks."""
+    return read_duration(text, "the duration")
+
+
+def recorded_zone(offset: float | None) -> tzinfo:
+    """The zone of a recording, which is never taken for the machine's."""
+    return timezone(timedelta(minutes=offset or 0), _RECORDED)
+
+
+def _start() -> float:
+    return 0.0
+
+
+class Timebase:
+    """Ties ticks to the clock.
+
+    A time without a zone is in the zone of `epoch`. Where that is only the machine's offset, as
+    `datetime.now().astimezone()` gives it, the machine's daylight saving applies. Without an
+    epoch, the first clock time that is read puts tick 0 at its midnight.
+    """
+
+    def __init__(self, epoch: datetime | None = None, date_order: DateOrder | None = None) -> None:
+        self.epoch = epoch
+        self.date_order = date_order
+        self.now: Callable[[], float] = _start
+        self.used = False
+        # Set for a recording: the tick from which its bare clock times run for 24 hours.
+        self.day_starts: float | None = None
+
+    @property
+    def epoch(self) -> datetime | None:
+        """The moment of tick 0."""
+        return self._epoch
+
+    @epoch.setter
+    def epoch(self, epoch: datetime | None) -> None:
+        self._epoch = epoch
+        self._zone = _zone_of(epoch) if epoch else None
+        self._zero = epoch.timestamp() if epoch else 0.0
+
+    def tick(self, text: str, after: float | None = None) -> float:
+        """Read ticks, a duration or a clock time.
+
+        A duration counts from `after`, which defaults to now, and a clock time without a date
+        is the first one from then on.
+        """
+        return self.following(self.read(text, "the time"), self.now() if after is None else after)
+
+    def read(self, value: object, name: str, marks: str = "") -> Written:
+        """Read a value as it is written, with the order of day and month settled."""
+        written = read_written(value, name, marks)
+        if isinstance(written, float) and self.epoch and (unix := unix_stamp(written)):
+            return unix if abs(written - self._zero) < _YEAR_IN_SECONDS else written
+        if not isinstance(written, Stamp):
+            return written
+        if written.doubtful and self.date_order is None:
+            raise AmbiguousError(f"{name} {doubt_about(written, value)}")
+        return self.ordered(written)
+
+    def ordered(self, stamp: Stamp) -> Stamp:
+        if self.date_order and stamp.usual and stamp.usual != self.date_order:
+            stamp = stamp._replace(month=stamp.day, day=stamp.month)
+        return Stamp(*stamp[:5])
+
+    def following(self, written: Written, after: float) -> float:
+        """The tick of something that lies ahead, such as closing time."""
+        if isinstance(written, Stamp) and written.minutes is None:
+            written = written._replace(minutes=DAY)  # due on a date is due by its end
+        return self._place(written, after, behind=0.0)
+
+    def placed(self, written: Written) -> float:
+        """The tick at which a message takes effect."""
+        if not isinstance(written, Stamp):
+            return written.minutes if isinstance(written, Span) else written
+        if self.day_starts is not None:
+            return self._place(written, self.day_starts, behind=1e-6)
+        return self._place(written, self.now(), behind=12 * _HOUR, ahead=18 * _HOUR)
+
+    def window(
+        self, opens: Written | None, due: Written | None, placed: float
+    ) -> tuple[float | None, float | None]:
+        """The ticks of an order's window.
+
+        A bare time is on the day of placing, unless it is so long past that the next day must be
+        meant. So 09:00 is late at 09:30, and 00:10 is tomorrow at 23:50.
+        """
+        if isinstance(due, Stamp) and due.minutes is None:
+            due = due._replace(minutes=DAY)
+        start, end = _bare_minutes(opens), _bare_minutes(due)
+        if start is None or end is None:
+            first = None if opens is None else self._place(opens, placed, behind=12 * _HOUR)
+            since = placed if first is None or end is None else max(placed, first)
+            return first, None if due is None else self._place(due, since, behind=6 * _HOUR)
+        assert isinstance(opens, Stamp) and isinstance(due, Stamp)
+        overnight = start - end >= 12 * _HOUR
+        last = self._place(due, placed, behind=0.0 if overnight else 6 * _HOUR)
+        near = last - (end - start) - (DAY if overnight else 0.0)
+        return self._place(opens, near, behind=12 * _HOUR, ahead=12 * _HOUR), last
+
+    def _place(self, written: Written, near: float, behind: float, ahead: float = 2 * DAY) -> float:
+        if isinstance(written, Span):
+            return near + written.minutes
+        if not isinstance(written, Stamp):
+            return written
+        self.used = True
+        if self.epoch is None:
+            self.epoch = datetime.combine(
+                date_of(written, UNDATED), time(), recorded_zone(written.offset)
+            )
+        try:
+            return self._on_clock(written, near, behind, ahead)
+        except InputError:
+            raise
+        except (OverflowError, OSError, ValueError) as error:
+            raise InputError(f"tick {near:g} lies beyond the calendar; give ticks") from error
+
+    def _on_clock(self, stamp: Stamp, near: float, behind: float, ahead: float) -> float:
+        zone = self._zone if stamp.offset is None else recorded_zone(stamp.offset)
+        today = datetime.fromtimestamp(self._zero + near * 60, zone).date()
+        day = date_of(stamp, today)
+        tick = self._tick_on(day, stamp, zone, near)
+        if stamp.day is None and not near - behind <= tick <= near + ahead:
+            return self._tick_on(day + timedelta(days=1 if tick < near else -1), stamp, zone, near)
+        return tick
+
+    def _tick_on(self, day: date, stamp: Stamp, zone: tzinfo | None, near: float) -> float:
+        first, second = _ticks(day, stamp.minutes or 0.0, zone, self._zero)
+        return second if second > first and second - near < near - first else first
+
+
+@lru_cache(maxsize=4096)
+def _ticks(day: date, minutes: float, zone: tzinfo | None, zero: float) -> tuple[float, float]:
+    """A wall time's two ticks. They differ in the hour that comes twice when clocks go back."""
+    wall = datetime.combine(day, time(), zone) + timedelta(minutes=minutes)
+    return (wall.timestamp() - zero) / 60, (wall.replace(fold=1).timestamp() - zero) / 60
+
+
+def date_of(stamp: Stamp, near: date) -> date:
+    """A stamp's date. Whatever it leaves out is filled in to come closest to `near`."""
+    if stamp.month is None or stamp.day is None:
+        return near
+    if stamp.year is not None:
+        return date(stamp.year, stamp.month, stamp.day)
+    return _nearest(stamp.month, stamp.day, near)
+
+
+@lru_cache(maxsize=256)
+def _nearest(month: int, day: int, near: date) -> date:
+    dates = []
+    for year in (near.year, near.year + 1, near.year - 1):
+        with suppress(ValueError):
+            dates.append(date(year, month, day))
+    if not dates:
+        raise InputError(f"there is no 29 February in {near.year}")
+    return min(dates, key=lambda found: abs(found - near))
+
+
+def _bare_minutes(written: Written | None) -> float | None:
+    return written.minutes if isinstance(written, Stamp) and written.day is None else None
+
+
+def _zone_of(epoch: datetime) -> tzinfo | None:
+    """The zone of times that name none. None is the machine's."""
+    only_an_offset = isinstance(epoch.tzinfo, timezone) and epoch.tzname() != _RECORDED
+    if only_an_offset and epoch.utcoffset() == epoch.astimezone().utcoffset():
+        return None
+    return epoch.tzinfo

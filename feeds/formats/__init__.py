@@ -1,0 +1,1 @@
+"""From bytes to rows and objects: JSON, tables and workbooks."""

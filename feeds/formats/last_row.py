@@ -1,0 +1,40 @@
+"""A CSV row with no line end may be a file's last row, or half of one. Only time tells."""
+
+import math
+
+from feeds.formats.byte_buffer import Window, decoded
+from feeds.formats.table import Table, cells_of, quotes_are_closed
+
+# Seconds of silence after which such a row is taken.
+QUIET = 3.0
+LONG_QUIET = 30.0  # if it looks unfinished
+
+_BLOCK = 4096
+
+
+def patience(window: Window, table: Table | None) -> float:
+    """For how many seconds of silence the waiting bytes may be the start of a longer row."""
+    if table is None:
+        return LONG_QUIET
+    rest = window.data[window.at :]
+    if not quotes_are_closed(rest, table.separator):
+        # A quoted cell may span lines, but a stray quote must not hold back the rows behind it.
+        later = [decoded(line).count(table.separator) + 1 for line in rest.splitlines()[1:]]
+        return math.inf if later and max(later) < table.width else LONG_QUIET
+    short = len(cells_of(decoded(rest), table.separator)) < table.width
+    # A writer that buffers stops at a multiple of its block size, in the middle of anything.
+    buffered = (window.offset + window.waiting) % _BLOCK == 0
+    return LONG_QUIET if short or buffered else QUIET
+
+
+def row_still_to_read(table: Table, taken: bytes, added: bytes) -> str | None:
+    """What to read now that a line has grown: "" for nothing, or None if it was taken wrongly."""
+    texts = [decoded(part) for part in (taken, added, taken + added)]
+    before, after, whole = (cells_of(text, table.separator) for text in texts)
+    if len(before) >= len(after) == table.width:
+        return texts[1]  # a row appended to a file that had no last newline
+    stated = table.stated(before)
+    if stated == table.stated(whole):
+        return ""
+    was_rejected = len(stated.keys() & {"x", "y", "lat", "lon"}) < 2 and "type" not in stated
+    return texts[2] if was_rejected else None

@@ -1,0 +1,302 @@
+"""From a feed's bytes to records: JSON Lines, a JSON array or CSV. No I/O happens here."""
+
+import re
+from collections.abc import Iterator
+
+from feeds.fields.headers import no_header
+from feeds.fields.to_message import Fields, named
+from feeds.fields.values import UNKNOWN, quoted
+from feeds.formats import last_row
+from feeds.formats.byte_buffer import LINE_LIMIT, Window, decoded
+from feeds.formats.json_objects import object_end, read_object
+from feeds.formats.records import Record
+from feeds.formats.table import (
+    SEPARATORS,
+    STRAY_QUOTE,
+    Table,
+    cells_of,
+    declared_separator,
+    is_filler,
+    quotes_are_closed,
+    row_end,
+)
+from feeds.reading import Reading
+from feeds.sources.cursor import Cursor
+from instances.model import InputError
+
+MOST_TITLES = 100
+
+# Zeros are left by a writer that goes on at its old offset after a truncation.
+_BLANK = rb"[\r\n\0\x1a]++|\xef\xbb\xbf"
+_BETWEEN_ROWS = re.compile(rb"(?:" + _BLANK + rb")*+")
+_BETWEEN_OBJECTS = re.compile(rb"(?:" + _BLANK + rb"|[ \t,\x1e]++)*+")
+_JSON = re.compile(rb"[ \t\x1e]*+(?:(\{)|(\[)\s*+([{\]]|\Z))")
+_OBJECT_AMONG_ROWS = re.compile(rb'\{ *"')
+_JUNK_END = re.compile(rb"[{\],\r\n]")
+_NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
+_LINE_END = re.compile(rb"[\r\n]")
+_NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
+_TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
+
+
+class Parser:
+    """Cuts records from bytes, however they arrive."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.window = Window(reading.encoding)
+        self.table: Table | None = None
+        self._columns = reading.columns
+        self._separators = SEPARATORS
+        self._heading = True  # neither a header nor a message has been seen
+        self._in_array = False
+        self._skipping = False  # the rest of something too long
+        self._taken = b""  # a row that was taken before its line ended
+        self._titles: list[Record] = []  # rows that are titles if a header follows
+        self._ready: list[Record] = []
+
+    def inherit(self, layout: str) -> None:
+        """Read by the columns of the feed's previous file, until a header is seen."""
+        self.table = Table.from_layout(layout) if layout else None
+
+    def restore(self, cursor: Cursor, last_line: bytes) -> None:
+        """Take up a cursor's state, once the window has been advanced to it."""
+        self.inherit(cursor.layout)
+        self._heading = "h" in cursor.flags
+        self._in_array = "a" in cursor.flags
+        self._skipping = "s" in cursor.flags
+        self._taken = last_line if "t" in cursor.flags else b""
+
+    @property
+    def layout(self) -> str:
+        return self.table.layout if self.table else ""
+
+    def records(self, quiet: float = 0.0, more_files: bool = False) -> Iterator[Record]:
+        """Yield what is complete, given that the feed has been silent for `quiet` seconds.
+
+        Raises InputError if the feed is unusable. Rows without a header are only bad lines if
+        `more_files` may follow.
+        """
+        going = True
+        while going:
+            going = self._step(quiet)
+            if not going:
+                self._settle(quiet, more_files)
+            while self._ready:
+                yield self._ready.pop(0)
+
+    def _step(self, quiet: float) -> bool:
+        """Pass one record. Return False if more bytes are needed."""
+        window = self.window
+        if self._skipping:
+            return self._skip()
+        if self._taken:
+            return self._rest_of_taken(quiet)
+        objects = self._in_array or not (self.table or self._heading)
+        blank = (_BETWEEN_OBJECTS if objects else _BETWEEN_ROWS).match(window.data, window.at)
+        if blank and blank.end() > window.at:
+            window.advance(blank.end())
+        if not window.waiting:
+            return False
+        if not window.closed and b"\xef\xbb".startswith(window.data[window.at : window.at + 3]):
+            return False  # the start of a byte-order mark
+        if self._in_array:
+            return self._element()
+        if objects and window.data[window.at] == ord("{"):
+            return self._object()
+        if self.table and not self._heading:
+            if _OBJECT_AMONG_ROWS.match(window.data, window.at):
+                return self._object()
+        elif opening := _JSON.match(window.data, window.at, window.stop):
+            if opening[1] or opening[3]:
+                self.table = None
+                if self._heading:
+                    self._end_heading()
+                self._in_array = opening[1] is None
+                window.advance(opening.end(2) if self._in_array else opening.start(1))
+                return self._in_array or self._object()
+            if not window.closed and window.waiting <= LINE_LIMIT:
+                return False
+        return self._line(quiet)
+
+    def _settle(self, quiet: float, more_files: bool) -> None:
+        closed = self.window.closed
+        if self._in_array and closed:
+            self._in_array = False
+            self._emit("the JSON array is never closed; is the file cut short?", self.window.line)
+        if not self._titles or not (closed or quiet >= last_row.QUIET):
+            return
+        if self.table or (closed and more_files):
+            self._end_heading()
+        elif closed:
+            raise InputError(no_header(self._title_cells()))
+        else:
+            self.expect_header()
+
+    def expect_header(self) -> None:
+        """Raise InputError if rows of numbers have come with no header above them."""
+        if self._titles and self.table is None:
+            rows = self._title_cells()
+            if sum(bool(_NUMBER.fullmatch(cell)) for cell in rows[-1]) > 1:
+                raise InputError(no_header(rows))
+
+    def _emit(self, content: Fields | str, line: int, text: str = "") -> None:
+        self._ready.append(self._record(content, line, text))
+
+    def _record(self, content: Fields | str, line: int, text: str) -> Record:
+        table, window = self.table, self.window
+        flags = "h" * self._heading + "a" * self._in_array + "s" * self._skipping
+        flags += "t" * bool(self._taken)
+        marks, layout = (table.marks, table.layout) if table else (UNKNOWN, "")
+        return Record(content, line, text, marks, window.offset, window.checksum, flags, layout)
+
+    def _too_long(self) -> bool:
+        window = self.window
+        line, self._skipping = window.line, True
+        start = window.advance(window.at + LINE_LIMIT)[:1000].decode(errors="replace")
+        self._emit(f"the {'object' if self._in_array else 'line'} is {_TOO_LONG}", line, start)
+        return True
+
+    def _skip(self) -> bool:
+        window = self.window
+        found = (_NEXT_OBJECT if self._in_array else _LINE_END).search(window.data, window.at)
+        if found:
+            window.advance(found.end())
+        elif window.closed:
+            window.advance(len(window.data))
+            self._in_array = False
+        else:
+            window.advance(len(window.data) - 256 if window.waiting > 256 else window.at)
+        self._skipping = not (found or window.closed)
+        return not self._skipping
+
+    def _element(self) -> bool:
+        window = self.window
+        first = window.data[window.at]
+        if first == ord("]"):
+            window.advance(window.at + 1)
+            self._in_array = False
+            return True
+        if first in b"{[":
+            return self._object()
+        end = _JUNK_END.search(window.data, window.at, window.stop)
+        return self._json_until(end.start() if end else None)
+
+    def _object(self) -> bool:
+        window = self.window
+        return self._json_until(object_end(window.data, window.at, window.stop, self._in_array))
+
+    def _json_until(self, end: int | None) -> bool:
+        window = self.window
+        if end is None and window.waiting > LINE_LIMIT:
+            return self._too_long()
+        if end is None and not window.closed:
+            return False
+        line = window.line
+        text = decoded(window.advance(len(window.data) if end is None else end)).strip()
+        self._emit(self._json_fields(text), line, text)
+        return True
+
+    def _json_fields(self, text: str) -> Fields | str:
+        try:
+            members = read_object(text)
+            if self.window.line > 1 or members.get("type") != "start" or "version" not in members:
+                return named(members, self._columns)
+        except InputError as error:
+            return str(error)
+        raise InputError("this is an event log, not a feed; open it with `dispatcher review`")
+
+    def _line(self, quiet: float) -> bool:
+        window = self.window
+        end = first_end = window.line_end()
+        if end is None and window.waiting > LINE_LIMIT:
+            return self._too_long()
+        separators = self.table.separator if self.table and not self._heading else self._separators
+        if end is not None and (self.table or self._heading) and 34 in window.data[window.at : end]:
+            end = row_end(window.data, window.at, window.stop, separators)
+        if end is None and window.waiting <= LINE_LIMIT:
+            if not window.closed and not self._waited_out(quiet):
+                return False
+            if first_end is None or quotes_are_closed(window.data[window.at :], separators):
+                end = len(window.data)
+        stray = end is None or end == STRAY_QUOTE
+        end = first_end if stray else end
+        assert end is not None
+        line, ended = window.line, end < len(window.data)
+        passed = window.advance(end + 1)
+        self._taken = passed if self.table and not ended else b""
+        text = decoded(passed.rstrip(b"\r\n\x1a"))
+        if stray and not self._heading:
+            self._emit("a quote is opened and never closed", line, text)
+        elif text.strip():
+            self._row(text, line)
+        return True
+
+    def _waited_out(self, quiet: float) -> bool:
+        if quiet < last_row.QUIET or (self._heading and self.table is None):
+            return False
+        return quiet >= last_row.patience(self.window, self.table)
+
+    def _rest_of_taken(self, quiet: float) -> bool:
+        window, table = self.window, self.table
+        end = window.line_end()
+        if end is None and window.waiting > LINE_LIMIT:
+            self._taken = b""
+            return self._too_long()
+        if not window.waiting or (end is None and not window.closed and quiet < last_row.QUIET):
+            return False
+        assert table is not None
+        line, taken = window.line, self._taken
+        added = window.advance(len(window.data) if end is None else end + 1).rstrip(b"\r\n")
+        self._taken = (taken + added)[-LINE_LIMIT:] if end is None else b""
+        row = last_row.row_still_to_read(table, taken, added)
+        if row is None:
+            reason = f"the line grew after a pause, when {quoted(decoded(taken))} was already taken"
+            self._emit(reason, line, decoded(taken + added))
+        elif row:
+            self._row(row, line)
+        return True
+
+    def _row(self, text: str, line: int) -> None:
+        table = self.table
+        cells = cells_of(text, table.separator) if table else []
+        fields = table.stated(cells) if table else {}
+        if table and table.holds_data(fields):
+            if self._heading:
+                self._end_heading()
+        elif ((table or self._heading) and self._is_header(text)) or is_filler(text, bool(table)):
+            return
+        elif self._heading:
+            self._titles.append(self._record("", line, text))
+            if len(self._titles) > MOST_TITLES and table is None:
+                raise InputError(no_header(self._title_cells()))
+            if len(self._titles) > MOST_TITLES:
+                self._end_heading()
+            return
+        self._emit(table.checked(cells, fields) if table else self._json_fields(text), line, text)
+
+    def _is_header(self, text: str) -> bool:
+        if declared := declared_separator(text):
+            self._separators = declared + SEPARATORS.replace(declared, "")
+        table = Table.headed_by(text, self._separators, self._columns)
+        if table:
+            self.table, self._heading = table, False
+            self._titles.clear()
+        return table is not None
+
+    def _title_cells(self) -> list[list[str]]:
+        texts = [title.text for title in self._titles]
+        separator = max(self._separators, key="".join(texts).count)
+        return [cells_of(text, separator) for text in texts]
+
+    def _end_heading(self) -> None:
+        """No header is coming, so what seemed to be titles are bad lines."""
+        self._heading, table = False, self.table
+        for title in self._titles:
+            cells = cells_of(title.text, table.separator) if table else []
+            content = (
+                table.checked(cells, table.stated(cells))
+                if table
+                else self._json_fields(title.text)
+            )
+            self._ready.append(title._replace(content=content))
+        self._titles.clear()

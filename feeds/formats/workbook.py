@@ -1,0 +1,125 @@
+"""Orders in an .xlsx workbook."""
+
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from feeds.fields.headers import fields_of_header, has_place, no_header
+from feeds.fields.to_message import Fields
+from feeds.fields.values import encodable
+from feeds.formats.parser import MOST_TITLES
+from feeds.formats.records import Record
+from feeds.formats.table import Table
+from feeds.reading import Reading
+from instances.model import InputError
+from instances.text import MAX_FILE_BYTES
+
+LAST_ROW = 1_048_576
+_UNPACKED_LIMIT = 4 * MAX_FILE_BYTES
+_ZERO_PADDED = re.compile("0{2,20}")
+
+_Row = list[object]
+
+
+class _Unsaved(str):
+    """A formula whose result the file does not hold."""
+
+
+def workbook_records(data: bytes, reading: Reading) -> list[Record]:
+    """The rows of the one sheet that has a header."""
+    found: dict[str, list[Record]] = {}
+    titles: list[list[str]] = []
+    for name, rows in _sheets(data).items():
+        if records := list(_records(rows, reading, titles)):
+            found[name] = records
+    if len(found) > 1:
+        names = ", ".join(map(repr, found))
+        raise InputError(f"the sheets {names} all hold orders; hide all but one, or merge them")
+    if not found and titles:
+        raise InputError(no_header(titles))
+    return next(iter(found.values()), [])
+
+
+def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -> Iterator[Record]:
+    table: Table | None = None
+    above: list[list[str]] = []
+    for line, cells in rows.items():
+        texts = [str(cell) for cell in cells]
+        fields: Fields = table.stated(cells) if table else {}
+        if not (table and table.holds_data(fields)) and has_place(texts, reading.columns):
+            table = Table(",", fields_of_header(texts, reading.columns))
+        elif table:
+            content = _content(table, cells, fields)
+            yield Record(content, line, encodable(",".join(texts)), table.marks)
+        elif len(above) < MOST_TITLES:
+            above.append(texts)
+        else:
+            break
+    if table is None:
+        titles.extend(above)
+
+
+def _content(table: Table, cells: _Row, fields: Fields) -> Fields | str:
+    for name, cell in fields.items():
+        if isinstance(cell, _Unsaved):
+            return f"{name} is a formula with no saved result; open the file and save it again"
+    return table.checked(cells[: table.width], fields)
+
+
+def _sheets(data: bytes) -> dict[str, dict[int, _Row]]:
+    """The rows that are not empty, by their numbers, of each sheet that is not hidden."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            if sum(entry.file_size for entry in archive.infolist()) > _UNPACKED_LIMIT:
+                raise InputError(
+                    f"it unpacks to more than the limit of {_UNPACKED_LIMIT >> 20} MiB"
+                )
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+            return {
+                sheet.title: dict(_rows(sheet, formulas[sheet.title]))
+                for sheet in values.worksheets
+                if sheet.sheet_state == "visible"
+            }
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"not a readable .xlsx workbook ({error}); save it again") from error
+
+
+def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, _Row]]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some writers state a wrong size
+    pairs: Iterator[tuple[Sequence[Any], Sequence[Any]]] = zip(
+        values.rows, formulas.rows, strict=True
+    )
+    for line, (cells, sources) in enumerate(pairs, 1):
+        if line > LAST_ROW:
+            raise InputError(f"a sheet has more than {LAST_ROW} rows")
+        row = [_value(cell, source) for cell, source in zip(cells, sources, strict=True)]
+        if any(str(cell).strip() for cell in row):
+            yield line, row
+
+
+def _value(cell: Any, source: Any) -> object:
+    """A cell as a CSV file would have it, except that numbers stay numbers."""
+    value = cell.value
+    if value is None:
+        unsaved = source.data_type == "f" and cell.data_type == "n"
+        return _Unsaved("=") if unsaved else ""
+    if isinstance(value, dt.datetime | dt.time):
+        return str(value)
+    if isinstance(value, dt.timedelta):
+        return str(value) if value.days == 0 else f"{value.total_seconds():f}s"
+    if type(value) is int and _ZERO_PADDED.fullmatch(cell.number_format):
+        return str(value).zfill(len(cell.number_format))
+    return value

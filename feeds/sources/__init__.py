@@ -1,0 +1,1 @@
+"""Where a live feed's bytes come from: a pipe or a followed file."""

@@ -1,0 +1,103 @@
+"""Live feeds: standard input, followed files and named pipes."""
+
+import asyncio
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import aclosing, suppress
+from pathlib import Path
+from typing import Literal
+
+from feeds.formats.records import Batches
+from feeds.reading import Reading
+from feeds.sources.cursor import Cursor
+from feeds.sources.follow import Follower
+from feeds.sources.pipes import Pipe
+from instances.lookup import is_instance_file
+from instances.model import InputError
+
+Status = Literal["waiting", "reading", "ended", "failed"]
+
+_INSTANCE = "this is an instance file, not a feed; run it with `dispatcher replay`"
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/\w+)/fd/\d+")  # as `<(command)` gives: it has one writer
+
+
+class Feed:
+    """One source of messages. `detail` says why it failed, or what else should be known."""
+
+    def __init__(
+        self, source: str, reading: Reading, cursor: Cursor, follow: bool, stdin_fd: int
+    ) -> None:
+        self._path = None if source in ("-", "/dev/stdin") else Path(source)
+        self._reading, self._cursor, self._follow, self._stdin = reading, cursor, follow, stdin_fd
+        self.name = "stdin" if source == "-" else source
+        self.status: Status = "reading"
+        self.detail = ""
+        if self._path and not os.path.exists(source):
+            self.status = "waiting"
+
+    async def batches(self) -> Batches:
+        """Yield messages as they come, reading on only when the next batch is asked for."""
+        try:
+            for stage in self._stages():
+                async with aclosing(stage):
+                    async for batch in stage:
+                        yield batch
+                        await asyncio.sleep(0)  # a flood leaves room for the clock and the keys
+        except InputError as error:
+            instance = self._path is not None and is_instance_file(self._path)
+            self._report("failed", _INSTANCE if instance else str(error))
+        except OSError as error:
+            self._report("failed", f"cannot be read: {error.strerror or error}")
+        else:
+            self.status = "ended"
+
+    def _stages(self) -> Iterator[Batches]:
+        path = self._path
+        if path is None:
+            yield self._standard_input()
+            return
+        if path.is_file() or not path.exists():
+            yield self._file(path, self._follow)
+            if not self._follow:
+                return
+        self.status = "reading"  # it is a pipe or a device, perhaps made while we waited
+        again = self._follow and path.is_fifo() and not _DESCRIPTOR.fullmatch(str(path))
+        yield Pipe(self.name, self._reading, self._cursor).from_path(path, again)
+
+    def _file(self, path: Path, follow: bool) -> Batches:
+        return Follower(path, self.name, self._reading, follow, self._report).batches(self._cursor)
+
+    def _standard_input(self) -> Batches:
+        as_file = Path(f"/dev/fd/{self._stdin}")
+        with suppress(OSError):  # a redirected file can be resumed, unlike a pipe
+            regular = stat.S_ISREG(os.fstat(self._stdin).st_mode)
+            if (
+                regular
+                and os.lseek(self._stdin, 0, os.SEEK_CUR) == 0
+                and os.access(as_file, os.R_OK)
+            ):
+                return self._file(as_file, follow=False)
+        return Pipe(self.name, self._reading, self._cursor).from_descriptor(self._stdin)
+
+    def _report(self, status: Status, detail: str | None) -> None:
+        self.status = status
+        self.detail = self.detail if detail is None else detail
+
+
+def open_feed(
+    source: str,
+    reading: Reading,
+    *,
+    cursor: str | None = None,
+    follow: bool = True,
+    stdin_fd: int = 0,
+) -> Feed:
+    """Open "-" or a path. With the `cursor` of a message, the feed starts just after it."""
+    position = Cursor.parse(cursor) if cursor else Cursor()
+    if source != "-" and os.path.isdir(source or "."):
+        raise InputError(f"{source}: this is a folder, not a file of orders")
+    if source != "-" and not follow and not position.inode and not os.path.exists(source):
+        raise InputError(f"{source}: no such file")
+    return Feed(source, reading, position, follow, stdin_fd)

@@ -1,0 +1,1 @@
+"""Other people's routing libraries, to measure against."""
