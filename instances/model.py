@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+MOST_VEHICLES = 10_000  # in one day; every pane and replan looks at each of them
+
 Rules = Literal["open", "workday"]
 
 

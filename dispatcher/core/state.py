@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from dispatcher.core.events import Start, place_of
+from dispatcher.core.event_base import place_of
 from dispatcher.core.metric import Site, project
+from dispatcher.core.start import Start
 from feeds.messages import Message
 from instances.model import Order, Place
 

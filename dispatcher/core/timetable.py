@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dispatcher.core.metric import Metric, Site
+from dispatcher.core.metric import Metric
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, VehicleState
+from solvers.routes import Call, schedule
 
 
 class Visit(NamedTuple):
@@ -57,12 +58,10 @@ def timetable(
     time = free_at(vehicle, now)
     if route is None:
         route, time = vehicle.route, max(time, vehicle.holds_until or -math.inf)
-    here: Site = vehicle.site
-    visits, length = [], 0.0
-    for stop in route:
-        order = state.orders[stop]
-        distance, ticks = metric.leg(here, order)
-        visits.append(Visit(order, time + ticks, max(time + ticks, order.opens)))
-        here, time, length = order, visits[-1].starts + order.service, length + distance
-    distance, ticks = metric.leg(here, state.depot)
-    return Timetable(visits, time + ticks, length + distance)
+    orders = [state.orders[stop] for stop in route]
+    times = schedule(metric.leg, vehicle.site, time, [*map(call_of, orders)], state.depot)
+    return Timetable([*map(Visit, orders, times.arrives, times.starts)], times.ends, times.distance)
+
+
+def call_of(order: OrderState) -> Call:
+    return Call(order, order.opens, order.due, order.service, order.demand)

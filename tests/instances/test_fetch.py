@@ -7,8 +7,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from instances import catalogue
-from instances import fetch as fetching
+from instances import catalogue, fetch as fetching
 from instances.fetch import FetchError, fetch_kilby
 from instances.lookup import load_instance
 from instances.model import InputError

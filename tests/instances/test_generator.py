@@ -2,8 +2,7 @@ import math
 from statistics import mean, variance
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from instances.generator import DISTRIBUTIONS, generate
 from instances.kilby import format_kilby, parse_kilby

@@ -3,8 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from instances.lines import MAX_LINES
 from instances.lookup import is_instance_file, load_instance

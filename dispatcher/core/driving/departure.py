@@ -2,8 +2,10 @@
 
 import math
 
-from dispatcher.core.metric import Metric, Site
-from dispatcher.core.state import State, VehicleState
+from dispatcher.core.metric import Metric
+from dispatcher.core.state import OrderState, State, VehicleState
+from dispatcher.core.timetable import call_of
+from solvers.routes import Call, latest_departure
 
 # The share of the time until a deadline that is kept in hand, so that later orders still fit in.
 MARGIN = 0.1
@@ -24,11 +26,12 @@ def leaves_at(state: State, metric: Metric, vehicle: VehicleState, now: float) -
 def _latest_departure(state: State, metric: Metric, vehicle: VehicleState) -> float:
     closes = state.start.closes
     latest = math.inf if closes is None else closes - MARGIN * (closes - state.start.t)
-    onward: Site = state.depot
-    for stop in reversed(vehicle.route):
-        order = state.orders[stop]
-        latest -= metric.leg(order, onward)[1] + order.service
-        if order.due < math.inf:
-            latest = min(latest, order.due - MARGIN * (order.due - max(order.placed, order.opens)))
-        onward = order
-    return latest - metric.leg(vehicle.site, onward)[1]
+    calls = [_with_margin(state.orders[stop]) for stop in vehicle.route]
+    return latest_departure(metric.leg, vehicle.site, calls, state.depot, latest)
+
+
+def _with_margin(order: OrderState) -> Call:
+    if order.due == math.inf:
+        return call_of(order)
+    slack = order.due - max(order.placed, order.opens)
+    return call_of(order)._replace(due=order.due - MARGIN * slack)
