@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from dispatcher.core.dispatch import Dispatch
@@ -51,14 +52,9 @@ def play_on(day: Dispatch, playback: Playback, watch: Watcher | None = None) -> 
         while True:
             while day.replan_due():
                 request = day.replanning.request()
-                day.replanning.accept(
-                    request, solver_cache.answer(request, _search(request, watch))
-                )
+                search = Search(report=partial(watch, request)) if watch else Search()
+                day.replanning.accept(request, solver_cache.answer(request, search))
             day.settle()
             if not day.replan_due():
                 break
         time = playback.next_time(day)
-
-
-def _search(request: Request, watch: Watcher | None) -> Search:
-    return Search(report=lambda progress: watch(request, progress)) if watch else Search()

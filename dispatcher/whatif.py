@@ -113,7 +113,7 @@ def _weigh(link: Link, count: int, now: float, case: Case) -> Figures:
 
 
 def _start(actual: State) -> ev.Start:
-    """The day's start with the solver that it has now. No driver reports to a day in the mind."""
+    """The day's start with the solver that it has now, and without drivers' reports."""
     settings = actual.settings
     return replace(
         actual.start,

@@ -10,7 +10,7 @@ from solvers.problem import DEPOT, TIME_TOLERANCE, Floats, Problem
 
 
 def attainable(problem: Problem) -> Problem:
-    """The problem with feasible current routes. No late order is put off beyond its plan."""
+    """The problem with deadlines that its routes meet. A late order gets no later than planned."""
     if not problem.timed:
         return problem
     planned = np.full(len(problem.due), math.inf)
@@ -58,12 +58,9 @@ def _with_deadlines(problem: Problem, latest: Floats) -> Problem:
 def _trimmed(problem: Problem) -> Problem:
     """The problem without the late stops on its current routes."""
     vehicles = []
-    for vehicle in problem.vehicles:
-        here, time, kept = vehicle.start, vehicle.free, []
-        for stop in vehicle.route:
-            start = max(time + problem.travel.item(here, stop), problem.opens.item(stop))
-            if start <= problem.latest.item(stop) + TIME_TOLERANCE:
-                kept.append(stop)
-                here, time = stop, start + problem.service.item(stop)
-        vehicles.append(vehicle._replace(route=tuple(kept)))
+    for index, vehicle in enumerate(problem.vehicles):
+        route = list(vehicle.route)
+        while any(late := problem.starts(index, route) > problem.latest[route] + TIME_TOLERANCE):
+            del route[late.argmax()]
+        vehicles.append(vehicle._replace(route=tuple(route)))
     return replace(problem, vehicles=tuple(vehicles))

@@ -21,7 +21,8 @@ def quote_move(state: State, metric: Metric, now: float, order: OrderState, name
     """The best position for the order on that vehicle. Raises InputError if it cannot go there."""
     if order.status not in ("queued", "planned"):
         raise InputError(f"order {order.id!r} is {order.status} and can no longer move")
-    if name not in state.vehicles and (state.finite or name != _next_new(state)):
+    next_new = next((other for other in state.idle() if other not in state.vehicles), None)
+    if name not in state.vehicles and name != next_new:
         raise InputError(f"there is no vehicle {name!r}")
     vehicle = vehicle_or_new(state, name)
     if not vehicle.available:
@@ -47,7 +48,3 @@ def quote_move(state: State, metric: Metric, now: float, order: OrderState, name
         late, distance = late + after[0] - before[0], distance + after[1] - before[1]
     visits = timetable(state, metric, vehicle, now, routes[name]).visits
     return Quote(routes, distance, late, visits[routes[name].index(order.id)].starts)
-
-
-def _next_new(state: State) -> str:
-    return next(name for name in state.idle() if name not in state.vehicles)

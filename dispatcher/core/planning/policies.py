@@ -56,7 +56,7 @@ class Periodic(Policy):
         return max(queue.now, multiple * self.period)
 
 
-class Orders(Policy):
+class OrderCount(Policy):
     def __init__(self, count: str) -> None:
         if not count.isdecimal():
             raise ValueError(f"{count!r} is not a whole number")
@@ -70,7 +70,7 @@ class Orders(Policy):
         return f"{missing} more order{'s' * (missing > 1)}"
 
 
-class Demand(Policy):
+class QueuedDemand(Policy):
     def __init__(self, share: str) -> None:
         self.share = _positive(float(share))
 
@@ -96,8 +96,8 @@ class _Either(Policy):
 _POLICIES: dict[str, Callable[..., Policy]] = {
     "online": Online,
     "periodic": Periodic,
-    "orders": Orders,
-    "demand": Demand,
+    "orders": OrderCount,
+    "demand": QueuedDemand,
 }
 EXAMPLES = ("online", "periodic:50", "orders:10", "demand:0.75", "periodic:50+orders:10")
 

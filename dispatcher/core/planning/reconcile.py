@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from dispatcher.core.metric import Metric, Site
+from dispatcher.core.metric import Metric
 from dispatcher.core.planning.request import (
     MOST_QUEUED,
     Draft,
@@ -13,7 +13,7 @@ from dispatcher.core.planning.request import (
 )
 from dispatcher.core.planning.solving import Answer, answer
 from dispatcher.core.state import OrderState, State
-from dispatcher.core.timetable import deadline, free_at, room, timetable
+from dispatcher.core.timetable import deadline, room, timetable
 from solvers.problem import LOAD_TOLERANCE, TIME_TOLERANCE
 
 NEARBY_STOPS = 150  # how much of the plan an insertion on the event loop looks at
@@ -122,19 +122,20 @@ def _feasible(
     vehicle = vehicle_or_new(state, name)
     if not vehicle.available:
         return ()
-    if tuple(route) == vehicle.route:
-        return vehicle.route
-    here: Site = vehicle.site
-    time, left = free_at(vehicle, now), room(state, vehicle)
-    kept = []
-    # Pinned stops always stay, so their room is set aside first.
-    left -= sum(state.orders[stop].demand for stop in route if state.orders[stop].pinned)
-    for stop in route:
-        order = state.orders[stop]
-        start = max(time + metric.leg(here, order)[1], order.opens)
-        in_time = stop in late or start <= deadline(state, metric, order) + 4 * TIME_TOLERANCE
-        if order.pinned or (in_time and order.demand <= left + 3 * LOAD_TOLERANCE):
-            kept.append(stop)
-            here, time = order, start + order.service
-            left -= 0 if order.pinned else order.demand
+    kept = list(route)
+    while tuple(route) != vehicle.route:
+        visits = timetable(state, metric, vehicle, now, kept).visits
+        free = [visit for visit in visits if not visit.order.pinned]  # pinned stops always stay
+        if sum(visit.order.demand for visit in visits) > room(state, vehicle) + 3 * LOAD_TOLERANCE:
+            unfit = free[-1:]
+        else:
+            unfit = [
+                visit
+                for visit in free
+                if visit.order.id not in late
+                and visit.starts > deadline(state, metric, visit.order) + 4 * TIME_TOLERANCE
+            ]
+        if not unfit:
+            break
+        kept.remove(unfit[0].order.id)
     return tuple(kept)

@@ -25,6 +25,7 @@ from dispatcher.core.timetable import deadline, timetable
 QUEUE_SHARE = 0.9
 QUEUE_SHARE_FINITE = 0.5
 MOST_RESCUED = 20  # orders inserted at a time on the event loop while the solver is busy
+ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
 
 
 def queue_view(state: State, now: float) -> Queue:
@@ -93,9 +94,7 @@ class Replanning:
         self.insert(list(orders.values()))
 
     def insert(self, orders: Sequence[OrderState]) -> None:
-        if orders:
-            emitter = self._emitter
-            self._apply(inserted(self._state, emitter.metric, emitter.now, orders, {}))
+        self._apply(inserted(self._state, self._emitter.metric, self._emitter.now, orders, {}))
 
     def insert_queue(self, seconds: Callable[[], float]) -> None:
         """Answer the replan that is due by insertion alone. It stays due if orders are left."""
@@ -120,7 +119,9 @@ class Replanning:
         new = most_urgent(queued)
         self._partial = len(new) < len(queued)
         self.wanted = cause if self._partial else None
-        return self._sign(build_request(state, self._emitter.metric, self._emitter.now, new), cause)
+        return self._addressed(
+            build_request(state, self._emitter.metric, self._emitter.now, new), cause
+        )
 
     def improvement(self) -> Request | None:
         """A request to shorten what is planned. The queue is left to the policy."""
@@ -128,9 +129,9 @@ class Replanning:
         routes = [vehicle.route for vehicle in state.working.values() if vehicle.route]
         if not routes:
             return None
-        around = state.orders[routes[self._requests * 7919 % len(routes)][0]]
+        around = state.orders[routes[self._requests * ROUTE_STRIDE % len(routes)][0]]
         request = build_request(state, self._emitter.metric, self._emitter.now, (), around=around)
-        return self._sign(request, ev.IMPROVEMENT)
+        return self._addressed(request, ev.IMPROVEMENT)
 
     def abandon(self, request: Request) -> None:
         self.solving = False
@@ -138,7 +139,7 @@ class Replanning:
             self.wanted = request.cause
 
     def accept(self, request: Request, reply: Answer) -> bool:
-        """Apply an answer. An improvement that is none by now is dropped, and gives False."""
+        """Apply an answer. An improvement that no longer improves is dropped, and gives False."""
         state, emitter, now = self._state, self._emitter, self._emitter.now
         self.solving = False
         if state.ended:
@@ -166,15 +167,14 @@ class Replanning:
         return True
 
     def _cutoff(self) -> float:
-        """Holding vehicles leave at the cutoff, so their routes get a last look, with no regard
-        to later orders."""
+        """When to replan the routes of holding vehicles a last time, before they all leave."""
         state = self._state
         if self._cut_off or state.start.cutoff is None or state.settings.depart != "patient":
             return math.inf
         planned = any(vehicle.route for vehicle in state.working.values())
         return state.last_orders_at if planned and not state.over else math.inf
 
-    def _sign(self, request: Request, cause: str) -> Request:
+    def _addressed(self, request: Request, cause: str) -> Request:
         state = self._state
         # An improvement gives way to a replan, so the policy keeps asking during it.
         self.solving = cause != ev.IMPROVEMENT

@@ -62,7 +62,7 @@ def build_request(
     spare = None
     if state.finite:
         spare = sum(name not in busy for name in state.idle())
-        spare += sum(not route and not _out(state, name) for name, route in (draft or {}).items())
+        spare += sum(not r and not vehicle_or_new(state, n).out for n, r in (draft or {}).items())
     if insert_only and new:
         smallest = min(order.demand for order in new)
         routes = {n: r for n, r in routes.items() if _free_room(state, n, r) >= smallest - 1e-9}
@@ -113,10 +113,6 @@ def build_request(
 def vehicle_or_new(state: State, name: str) -> VehicleState:
     """A vehicle that a draft calls out exists only once the draft is applied."""
     return state.vehicles.get(name) or VehicleState(name, state.depot, state.depot)
-
-
-def _out(state: State, name: str) -> bool:
-    return name in state.vehicles and state.vehicles[name].out
 
 
 def _usable_routes(state: State, draft: Draft) -> dict[str, tuple[str, ...]]:

@@ -11,6 +11,8 @@ from solvers.cheapest import insert
 from solvers.check import fault
 from solvers.problem import DEPOT, TIME_TOLERANCE, Plan, Problem
 
+LEAST_SECONDS = 1e-3  # that a solver gets, however long its matrices took
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -37,11 +39,9 @@ def answer(request: Request, solver: Solver | None = None, search: Search | None
 
     plan, failure = None, None
     if solver and problem.size:
-        if search.seconds is not None:
-            search = replace(
-                search, seconds=max(1e-3, search.seconds - time.perf_counter() + began)
-            )
-        plan, failure = _ask(solver, problem, replace(search, seed=request.seed, report=report))
+        left = search.seconds and max(LEAST_SECONDS, search.seconds - time.perf_counter() + began)
+        search = replace(search, seed=request.seed, seconds=left, report=report)
+        plan, failure = _ask(solver, problem, search)
     if plan is None:
         plan = insert(problem)
     if problem.left_out(plan):
@@ -68,18 +68,17 @@ def _ask(solver: Solver, problem: Problem, search: Search) -> tuple[Plan | None,
     if problem.stability or problem.left_out(plan):
         steady = insert(problem)
         missing, steady_missing = problem.left_out(plan), problem.left_out(steady)
-        if len(steady_missing) < len(missing) or _loses_pin(problem, missing, steady_missing):
+        loses_pin = any(problem.pinned[o] >= 0 and o not in steady_missing for o in missing)
+        if len(steady_missing) < len(missing) or loses_pin:
             return steady, "it left out orders that insertion can place"
-        no_better = len(steady_missing) == len(missing) and problem.cost(steady) <= problem.cost(
-            plan
-        )
-        if problem.stability and problem.moved(plan) and no_better:
+        if len(steady_missing) == len(missing) and _moves_in_vain(problem, plan, steady):
             return steady, None
     return plan, None
 
 
-def _loses_pin(problem: Problem, missing: list[int], steady_missing: list[int]) -> bool:
-    return any(problem.pinned[order] >= 0 and order not in steady_missing for order in missing)
+def _moves_in_vain(problem: Problem, plan: Plan, steady: Plan) -> bool:
+    moves = problem.stability > 0 and problem.moved(plan) > 0
+    return moves and problem.cost(steady) <= problem.cost(plan)
 
 
 def _late_stops(problem: Problem, plan: Plan) -> list[int]:
