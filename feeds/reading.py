@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from feeds.fields.headers import FIELDS
+from feeds.fields.columns import FIELDS
 from feeds.fields.times import Timebase
 from feeds.fields.values import COMMA, POINT, quoted
 from instances.model import InputError

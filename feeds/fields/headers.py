@@ -5,38 +5,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from feeds.fields.columns import FIELDS, OTHER_FIELDS
 from feeds.fields.values import quoted
 from instances.model import InputError
 
-_USUAL = {
-    "id": "order_id order order_no order_nr order_number order_ref reference ref job_id stop_id",
-    "x": "x_coord x_coordinate coord_x pos_x",
-    "y": "y_coord y_coordinate coord_y pos_y",
-    "lat": "latitude",
-    "lon": "lng long longitude",
-    "demand": "qty quantity load parcels pieces units",
-    "time": "placed placed_at order_time ordered_at accept_time accepted accepted_at created "
-    "created_at timestamp datetime release release_time",
-    "date": "order_date",
-    "service": "service_time service_min service_minutes service_duration",
-    "opens": "earliest ready ready_time not_before window_start time_window_start tw_start",
-    "due": "latest deadline due_time due_date due_by due_at window_end time_window_end tw_end",
-    "type": "",
-    "vehicle": "vehicle_id",
-}
-FIELDS = tuple(_USUAL)
-# Fields of other messages than orders. In a table they count only beside a `type` column.
-OTHER_FIELDS = (
-    "name",
-    "value",
-    "depot",
-    "capacity",
-    "vehicles",
-    "speed",
-    "closes",
-    "length",
-    "pace",
-)
 PAIRS = (("x", "y"), ("lat", "lon"))
 
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
@@ -47,7 +19,7 @@ def _plain(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header).casefold()))
 
 
-_FIELD_OF = {_plain(name): field for field, names in _USUAL.items() for name in names.split()}
+_FIELD_OF = {_plain(name): key for key, field in FIELDS.items() for name in field.names.split()}
 _CHOSEN, _EXACT, _ALIAS = range(3)
 _Chosen = tuple[tuple[str, str], ...]
 

@@ -2,42 +2,25 @@
 
 from collections.abc import Mapping
 from hashlib import blake2b
-from typing import TypedDict
+from typing import Any
 
+from msgspec.structs import astuple
+
+from feeds import messages as msg
+from feeds.fields.columns import FIELDS
 from feeds.fields.headers import fields_of_keys, listed
 from feeds.fields.values import UNKNOWN, quoted, read_name, read_number
 from feeds.fields.written_times import Written, read_duration, stamp_in
-from feeds.messages import (
-    Cancel,
-    ChangeSetting,
-    Done,
-    Finish,
-    Fleet,
-    Message,
-    Move,
-    NewOrder,
-    Origin,
-    ReplanNow,
-    Restore,
-    Send,
-    Withdraw,
-)
+from feeds.messages import Fleet, Message, NewOrder, Origin
 from feeds.reading import Reading
-from instances.model import InputError, Place
+from instances.model import MOST_VEHICLES, InputError, OrderFields, Place
 
 TYPES = (
     *("order", "fleet", "cancel", "done", "unavailable", "available"),
     *("move", "send", "replan", "setting", "end"),
 )
-MOST_VEHICLES = 100_000
 
 Fields = dict[str, object]
-
-
-class _Common(TypedDict):
-    time: float | None
-    origin: Origin | None
-    text: str
 
 
 def message_from(fields: Mapping[str, object], reading: Reading) -> Message:
@@ -85,7 +68,7 @@ def typed(
     kind = fields.get("type", "order")
     written = timebase.read(fields["time"], "time", marks) if "time" in fields else None
     time = None if written is None else timebase.placed(written)
-    common: _Common = {"time": time, "origin": origin, "text": text}
+    common: dict[str, Any] = {"time": time, "origin": origin, "text": text}
 
     def needed(name: str) -> str:
         if name not in fields:
@@ -98,61 +81,61 @@ def typed(
         case "fleet":
             return _fleet(fields, reading, marks, common)
         case "cancel":
-            return Cancel(id=needed("id"), **common)
+            return msg.Cancel(id=needed("id"), **common)
         case "done":
-            return Done(id=needed("id"), **common)
+            return msg.Done(id=needed("id"), **common)
         case "unavailable":
-            return Withdraw(vehicle=needed("vehicle"), **common)
+            return msg.Withdraw(vehicle=needed("vehicle"), **common)
         case "available":
-            return Restore(vehicle=needed("vehicle"), **common)
+            return msg.Restore(vehicle=needed("vehicle"), **common)
         case "move":
             vehicle = needed("vehicle") if "vehicle" in fields else None
-            return Move(id=needed("id"), vehicle=vehicle, **common)
+            return msg.Move(id=needed("id"), vehicle=vehicle, **common)
         case "send":
-            return Send(vehicle=needed("vehicle"), **common)
+            return msg.Send(vehicle=needed("vehicle"), **common)
         case "replan":
-            return ReplanNow(**common)
+            return msg.ReplanNow(**common)
         case "setting":
-            return ChangeSetting(name=needed("name"), value=needed("value"), **common)
+            return msg.ChangeSetting(name=needed("name"), value=needed("value"), **common)
         case "end":
-            return Finish(**common)
+            return msg.Finish(**common)
     raise InputError(f"unknown type {quoted(kind)}; the types are {', '.join(TYPES)}")
 
 
 def _order(
-    fields: Fields, reading: Reading, marks: str, written: Written | None, common: _Common
+    fields: Fields, reading: Reading, marks: str, written: Written | None, common: dict[str, Any]
 ) -> NewOrder:
-    timebase = reading.timebase
-    place = _place(fields, marks)
-    name = read_name(fields["id"], "id") if "id" in fields else None
-    demand = read_number(fields["demand"], "demand", marks) if "demand" in fields else 1.0
-    if demand < 0:
-        raise InputError(f"demand {demand:g} is negative")
-    service = read_duration(fields["service"], "service", marks) if "service" in fields else None
-    start = timebase.read(fields["opens"], "opens", marks) if "opens" in fields else None
-    end = timebase.read(fields["due"], "due", marks) if "due" in fields else None
-    opens = due = None
+    timebase, place = reading.timebase, _place(fields, marks)
+    readers = {
+        "text": read_name,
+        "amount": _amount,
+        "duration": read_duration,
+        "time": timebase.read,
+    }
+    values: dict[str, Any] = {
+        name: readers[FIELDS[name].holds](fields[name], name, marks)
+        for name in ("id", *OrderFields.__struct_fields__)
+        if name in fields
+    }
+    # Journals keep digests, so this form must not change.
+    start, end = values.get("opens"), values.get("due")
+    times = [tuple(t[:5]) if isinstance(t, tuple) else t for t in (written, start, end)]
+    stated = (values.get("id"), *astuple(place), values.get("demand", 1.0), values.get("service"))
+    digest = blake2b(ascii((*stated, *times)).encode(), digest_size=8).hexdigest()
     if start is not None or end is not None:
         placed = timebase.now() if common["time"] is None else common["time"]
-        opens, due = timebase.window(start, end, placed)
+        opens, due = values["opens"], values["due"] = timebase.window(start, end, placed)
         if opens is not None and due is not None and due < opens:
             raise InputError(
                 f"due {quoted(fields['due'])} is before opens {quoted(fields['opens'])}"
             )
-    # Journals keep digests, so this form must not change.
-    times = [tuple(t[:5]) if isinstance(t, tuple) else t for t in (written, start, end)]
-    stated = ascii((name, place.x, place.y, place.geographic, demand, service, *times))
-    digest = blake2b(stated.encode(), digest_size=8).hexdigest()
-    return NewOrder(
-        place=place,
-        id=name,
-        demand=demand,
-        service=service,
-        opens=opens,
-        due=due,
-        digest=digest,
-        **common,
-    )
+    return NewOrder(place=place, digest=digest, **values, **common)
+
+
+def _amount(value: object, name: str, marks: str) -> float:
+    if (amount := read_number(value, name, marks)) < 0:
+        raise InputError(f"{name} {amount:g} is negative")
+    return amount
 
 
 def _place(fields: Fields, marks: str) -> Place:
@@ -177,7 +160,7 @@ def _place(fields: Fields, marks: str) -> Place:
     return Place(second, first, geographic=True)
 
 
-def _fleet(fields: Fields, reading: Reading, marks: str, common: _Common) -> Fleet:
+def _fleet(fields: Fields, reading: Reading, marks: str, common: dict[str, Any]) -> Fleet:
     def positive(name: str) -> float | None:
         if name not in fields:
             return None

@@ -97,7 +97,7 @@ def mark_shown_by(text: str, name: str) -> str | None:
     return SEEN_POINT if mark == "." else SEEN_COMMA
 
 
-def read_name(value: object, name: str) -> str:
+def read_name(value: object, name: str, marks: str = UNKNOWN) -> str:
     """Read an id or a vehicle's name. Text is kept as it is, so 007 is not 7."""
     if isinstance(value, float) and math.isfinite(value):
         value = int(value) if value.is_integer() else str(value)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
+from feeds.fields.columns import FIELDS, OTHER_FIELDS
 from feeds.fields.headers import fields_of_header, has_place
 from feeds.fields.to_message import TYPES, Fields, dated
 from feeds.fields.values import SEEN_COMMA, SEEN_POINT, SEMICOLONS, UNKNOWN, mark_shown_by
@@ -14,34 +15,10 @@ from feeds.fields.values import SEEN_COMMA, SEEN_POINT, SEMICOLONS, UNKNOWN, mar
 SEPARATORS = ",;\t|"
 STRAY_QUOTE = -1
 
-# A field's letter in a cursor. Journals keep cursors, so letters are added but never changed.
-_LETTERS = {
-    "id": "i",
-    "x": "x",
-    "y": "y",
-    "lat": "a",
-    "lon": "o",
-    "demand": "q",
-    "time": "t",
-    "date": "D",
-    "service": "s",
-    "opens": "b",
-    "due": "d",
-    "type": "k",
-    "vehicle": "v",
-    "name": "n",
-    "value": "u",
-    "depot": "H",
-    "capacity": "C",
-    "vehicles": "V",
-    "speed": "S",
-    "closes": "E",
-    "length": "L",
-    "pace": "P",
-}
+_LETTERS = {name: field.letter for name, field in FIELDS.items()} | OTHER_FIELDS
 _FIELDS = {letter: field for field, letter in _LETTERS.items()}
 _PLACE = ("x", "y", "lat", "lon")
-_NUMBERS = (*_PLACE, "demand", "time", "service", "opens", "due")
+_NUMBERS = [name for name, field in FIELDS.items() if field.holds not in ("text", "date")]
 _DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum):?\s*", re.IGNORECASE)
 _SEP = re.compile(r'"?sep=([^\w\s"]|\t)"?[\s,;]*', re.IGNORECASE | re.ASCII)
@@ -104,7 +81,7 @@ def is_filler(text: str, in_table: bool) -> bool:
     )
 
 
-class Table:
+class TableLayout:
     """The separator, columns and decimal mark of a table."""
 
     def __init__(self, separator: str, fields: Sequence[str | None], marks: str = UNKNOWN) -> None:
@@ -116,7 +93,9 @@ class Table:
         self._letters = re.sub("_+", lambda unused: str(len(unused[0])), letters)
 
     @classmethod
-    def headed_by(cls, text: str, separators: str, columns: Mapping[str, str]) -> Table | None:
+    def headed_by(
+        cls, text: str, separators: str, columns: Mapping[str, str]
+    ) -> TableLayout | None:
         """The table that this row is the header of, if it is one."""
         for separator in separators:
             headers = cells_of(text, separator)
@@ -130,7 +109,7 @@ class Table:
         return f"{ord(self.separator):02x}{self.marks or '-'}{self._letters}"
 
     @classmethod
-    def from_layout(cls, layout: str) -> Table:
+    def from_layout(cls, layout: str) -> TableLayout:
         letters = re.sub(r"\d{1,5}", lambda count: "_" * int(count[0]), layout[3:])
         fields = [_FIELDS.get(letter) for letter in letters]
         return cls(chr(int(layout[:2], 16)), fields, layout[2].strip("-"))
@@ -170,6 +149,9 @@ class Table:
             if isinstance(cell, str) and not cell.isdigit() and (mark := mark_shown_by(cell, name)):
                 self.marks = mark
                 return
+
+
+Table = TableLayout
 
 
 def _kind(fields: Fields) -> str:

@@ -13,7 +13,7 @@ from feeds.fields.to_message import Fields
 from feeds.fields.values import encodable
 from feeds.formats.parser import MOST_TITLES
 from feeds.formats.records import Record
-from feeds.formats.table import Table
+from feeds.formats.table import TableLayout
 from feeds.reading import Reading
 from instances.model import InputError
 from instances.text import MAX_FILE_BYTES
@@ -45,13 +45,13 @@ def workbook_records(data: bytes, reading: Reading) -> list[Record]:
 
 
 def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -> Iterator[Record]:
-    table: Table | None = None
+    table: TableLayout | None = None
     above: list[list[str]] = []
     for line, cells in rows.items():
         texts = [str(cell) for cell in cells]
         fields: Fields = table.stated(cells) if table else {}
         if not (table and table.holds_data(fields)) and has_place(texts, reading.columns):
-            table = Table(",", fields_of_header(texts, reading.columns))
+            table = TableLayout(",", fields_of_header(texts, reading.columns))
         elif table:
             content = _content(table, cells, fields)
             yield Record(content, line, encodable(",".join(texts)), table.marks)
@@ -63,7 +63,7 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
         titles.extend(above)
 
 
-def _content(table: Table, cells: _Row, fields: Fields) -> Fields | str:
+def _content(table: TableLayout, cells: _Row, fields: Fields) -> Fields | str:
     for name, cell in fields.items():
         if isinstance(cell, _Unsaved):
             return f"{name} is a formula with no saved result; open the file and save it again"

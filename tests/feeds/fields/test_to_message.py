@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from feeds import messages as m
-from feeds.fields.headers import FIELDS, OTHER_FIELDS
+from feeds.fields.columns import FIELDS, OTHER_FIELDS
 from feeds.fields.to_message import TYPES, message_from
 from feeds.reading import Reading, parse_columns
 from instances.model import InputError, Place
@@ -109,12 +109,12 @@ VALUES = st.recursive(
     | st.text(st.characters(), max_size=8)
     | st.from_regex(r"[0-9:/.,T +-]{1,20}", fullmatch=True)
     | st.sampled_from([*TYPES, "23:50", "02-29 10:00", "9000-12-31 24:00", "1e12", "2h"]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(FIELDS), inner),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from([*FIELDS]), inner),
     max_leaves=3,
 )
 
 
-@given(st.dictionaries(st.sampled_from(FIELDS + OTHER_FIELDS), VALUES, max_size=3))
+@given(st.dictionaries(st.sampled_from([*FIELDS, *OTHER_FIELDS]), VALUES, max_size=3))
 def test_any_values_give_a_storable_message_or_a_cause(fields):
     try:
         message = read(**{"x": 1, "y": 2, **fields})
