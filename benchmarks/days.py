@@ -16,8 +16,8 @@ from statistics import fmean, geometric_mean
 from typing import Any
 
 from dispatcher import Summary, load, run
-from instances.generator import DISTRIBUTIONS, generate
-from instances.kilby import write_kilby
+from instances.formats.kilby import write_kilby
+from instances.generating.generator import DISTRIBUTIONS, generate
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 OPEN = {"rules": "open", "policy": "periodic:50"}

@@ -9,12 +9,12 @@ import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from http.client import HTTPException, IncompleteRead
 from pathlib import Path, PurePath
 from typing import NamedTuple
-from urllib.error import HTTPError, URLError
 from urllib.parse import urlsplit
-from urllib.request import url2pathname, urlopen
+from urllib.request import url2pathname
+
+import httpx
 
 from instances import catalogue
 from instances.model import InputError
@@ -166,24 +166,21 @@ def _download(url: str, limit: int) -> bytes | None:
     """The body, or None if the server has no such file."""
     deadline, data = time.monotonic() + DEADLINE, bytearray()
     try:
-        with urlopen(url, timeout=TIMEOUT) as response:
-            while len(data) <= limit and (chunk := response.read1(2**16)):
+        with httpx.stream("GET", url, timeout=TIMEOUT, follow_redirects=True) as response:
+            if response.status_code == 404:
+                return None
+            if not response.is_success:
+                raise _failed(url, f"the server answered {response.status_code}")
+            for chunk in response.iter_bytes():
                 data += chunk
+                if len(data) > limit:
+                    raise InputError(f"{url}: larger than the limit of {limit // 2**20} MiB")
                 if time.monotonic() > deadline:
-                    raise TimeoutError("timed out")
-            if len(data) <= limit and response.length:
-                raise IncompleteRead(bytes(data), response.length)
-    except HTTPError as error:
-        error.close()
-        if error.code == 404:
-            return None
-        raise _failed(url, f"the server answered {error.code}") from None
-    except IncompleteRead:
+                    raise _failed(url, "timed out")
+    except httpx.RemoteProtocolError:
         raise _failed(url, "the connection broke off") from None
-    except (OSError, HTTPException, ValueError) as error:
-        raise _failed(url, error.reason if isinstance(error, URLError) else error) from None
-    if len(data) > limit:
-        raise InputError(f"{url}: larger than the limit of {limit // 2**20} MiB")
+    except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+        raise _failed(url, error) from None
     return bytes(data)
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from instances.model import InputError
 
-MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 64 * 2**20  # a file is read whole
+MAX_NUMBER = 1e12  # sums and squares of larger numbers lose whole units
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

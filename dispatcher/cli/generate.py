@@ -9,12 +9,12 @@ from typing import Annotated, Literal, TextIO
 
 import typer
 
-from instances import generator
-from instances.feed_lines import TimedLines, csv_lines, json_lines
-from instances.kilby import format_kilby
-from instances.lines import spell
+from instances.formats.kilby import format_kilby
+from instances.formats.lines import spell
+from instances.generating import generator
+from instances.generating.feed_lines import TimedLines, csv_lines, json_lines
+from instances.generating.pacing import write_paced
 from instances.model import InputError, Instance
-from instances.pacing import write_paced
 
 STREAM_SPEED = 8.0  # ticks a second: the default day then takes 90 s
 _FORMATS = {".vrp": "kilby", ".dat": "kilby", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv"}

@@ -13,8 +13,8 @@ from msgspec import Meta, Struct
 
 from feeds.reading import Reading
 from feeds.recording import Recording, load_recording, recording_of
-from instances.generator import generate
-from instances.lines import spell
+from instances.formats.lines import spell
+from instances.generating.generator import generate
 from instances.lookup import locate
 from instances.model import InputError
 from instances.text import read_bytes

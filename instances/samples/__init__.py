@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from instances.generator import generate
+from instances.generating.generator import generate
 
 RECIPES = {
     # The backlog fills several vehicles, which then leave together as the day opens.

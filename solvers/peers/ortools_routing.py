@@ -1,13 +1,14 @@
 """The routing library of OR-Tools, as a peer to measure against."""
 
+import math
 import time
 from typing import Annotated, Any
 
 from msgspec import Meta
 
-from solvers.base import Progress, Search, Solver
-from solvers.cheapest import insert
-from solvers.peers.whole_numbers import Seconds, Whole, better_of, in_whole_numbers, spare_to_offer
+from solvers.base import Progress, Search
+from solvers.peers.library import Library
+from solvers.peers.whole_numbers import WholeProblem
 from solvers.problem import DEPOT, Plan, Problem
 
 # Where no move is feasible, guided local search looks for one for ever. It is ended after this many
@@ -15,34 +16,28 @@ from solvers.problem import DEPOT, Plan, Problem
 POLLS = 200
 
 
-class Routing(Solver, frozen=True, kw_only=True):
+class Routing(Library, frozen=True, kw_only=True):
     """The routing library of OR-Tools with guided local search, from the current plan."""
 
     solutions: Annotated[
         int, Meta(description="plans to pass through, where no clock sets the limit", ge=1)
     ] = 100
-    seconds: Seconds = 0.0
 
     def prepare(self) -> None:
         import ortools.constraint_solver.pywrapcp  # noqa: F401
 
-    def solve(self, problem: Problem, search: Search) -> Plan:
+    def improve(
+        self, problem: Problem, whole: WholeProblem, start: Plan, search: Search, deadline: float
+    ) -> Plan:
         from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-        began = time.perf_counter()
-        start = insert(problem)
-        spare = spare_to_offer(problem, start)
-        if not problem.size or not len(problem.vehicles) + spare or search.stopped():
-            return start
-        whole = in_whole_numbers(problem, spare)
         nodes, model = _model(problem, whole)
 
         options = pywrapcp.DefaultRoutingSearchParameters()
         methods = routing_enums_pb2.LocalSearchMetaheuristic
         options.local_search_metaheuristic = methods.GUIDED_LOCAL_SEARCH
-        limits = [limit for limit in (search.seconds, self.seconds or None) if limit is not None]
-        if limits:
-            left = min(limits) - (time.perf_counter() - began)
+        if deadline < math.inf:
+            left = deadline - time.perf_counter()
             options.time_limit.FromMicroseconds(max(int(left * 1e6), 1))
         else:
             options.solution_limit = self.solutions
@@ -72,10 +67,10 @@ class Routing(Solver, frozen=True, kw_only=True):
             model.SolveFromAssignmentWithParameters(first, options)
         else:
             model.SolveWithParameters(options)
-        return better_of(problem, start, plans[0]) if plans else start
+        return plans[0] if plans else start
 
 
-def _model(problem: Problem, whole: Whole) -> tuple[Any, Any]:
+def _model(problem: Problem, whole: WholeProblem) -> tuple[Any, Any]:
     from ortools.constraint_solver import pywrapcp
 
     count = len(whole.start)

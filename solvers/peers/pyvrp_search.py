@@ -1,5 +1,6 @@
 """PyVRP, as a peer to measure against."""
 
+import math
 import time
 import warnings
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
@@ -7,16 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 import numpy as np
 from msgspec import Meta
 
-from solvers.base import Progress, Search, Solver
-from solvers.cheapest import insert
-from solvers.peers.whole_numbers import Seconds, Whole, better_of, in_whole_numbers, spare_to_offer
+from solvers.base import Progress, Search
+from solvers.peers.library import Library
+from solvers.peers.whole_numbers import WholeProblem
 from solvers.problem import DEPOT, Plan, Problem
 
 if TYPE_CHECKING:
     from pyvrp import ProblemData
 
 
-class PyVrp(Solver, frozen=True, kw_only=True):
+class PyVrp(Library, frozen=True, kw_only=True):
     """PyVRP's iterated local search, from the current plan."""
 
     extra: ClassVar[str | None] = "pyvrp"
@@ -24,20 +25,16 @@ class PyVrp(Solver, frozen=True, kw_only=True):
     iterations: Annotated[
         int, Meta(description="iterations for a replan, where no clock sets the limit", ge=1)
     ] = 200
-    seconds: Seconds = 0.0
 
     def prepare(self) -> None:
         import pyvrp  # noqa: F401
 
-    def solve(self, problem: Problem, search: Search) -> Plan:
+    def improve(
+        self, problem: Problem, whole: WholeProblem, start: Plan, search: Search, deadline: float
+    ) -> Plan:
         import pyvrp
 
-        began = time.perf_counter()
-        start = insert(problem)
-        spare, known = spare_to_offer(problem, start), len(problem.vehicles)
-        if not problem.size or not known + spare or search.stopped():
-            return start
-        whole = in_whole_numbers(problem, spare)
+        known = len(problem.vehicles)
         data = _data(problem, whole, optional=set(problem.left_out(start)))
         routes = [
             pyvrp.Route(data, [stop - 1 for stop in route], min(index, known))
@@ -45,7 +42,6 @@ class PyVrp(Solver, frozen=True, kw_only=True):
             if route
         ]
         first = pyvrp.Solution(data, routes)
-        limits = [limit for limit in (search.seconds, self.seconds or None) if limit is not None]
         done, length = 0, problem.length(start)
 
         def plan_of(solution: pyvrp.Solution) -> Plan:
@@ -62,8 +58,8 @@ class PyVrp(Solver, frozen=True, kw_only=True):
             nonlocal done
             search.report(Progress(done, length))
             done += 1
-            spent = time.perf_counter() - began >= min(limits) if limits else done > self.iterations
-            return spent or search.stopped()
+            counted_out = deadline == math.inf and done > self.iterations
+            return counted_out or time.perf_counter() >= deadline or search.stopped()
 
         class Watch(pyvrp.IteratedLocalSearchCallbacks):
             def on_best(self, best: pyvrp.Solution) -> None:
@@ -77,14 +73,14 @@ class PyVrp(Solver, frozen=True, kw_only=True):
             result = pyvrp.solve(
                 data, stop, search.seed % 2**32, False, params=options, initial_solution=first
             )
-        return better_of(problem, start, plan_of(result.best))
+        return plan_of(result.best)
 
 
-def _toll(whole: Whole) -> int:
+def _toll(whole: WholeProblem) -> int:
     return int(whole.costs[0][whole.start, DEPOT].max())
 
 
-def _data(problem: Problem, whole: Whole, optional: set[int]) -> "ProblemData":
+def _data(problem: Problem, whole: WholeProblem, optional: set[int]) -> "ProblemData":
     """Each vehicle under way is a type of its own, which starts from a depot of its own."""
     import pyvrp
 

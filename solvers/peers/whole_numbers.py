@@ -1,19 +1,11 @@
-"""What the routing libraries share: a problem in whole numbers, and a check on their answers."""
+"""A problem in the whole numbers that routing libraries need."""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from msgspec import Meta
 
-from solvers.cheapest import insert, tidy
-from solvers.check import fault
-from solvers.problem import Floats, Ints, Plan, Problem, Vehicle
-
-Seconds = Annotated[
-    float, Meta(description="real time for a replan; with 0 the work is counted, and repeats", ge=0)
-]
+from solvers.problem import Floats, Ints, Problem, Vehicle
 
 LONGEST_LEG = 10_000  # PyVRP's penalties are made for distances of about this size
 HORIZON = 10**8
@@ -22,7 +14,7 @@ MOST_COST_ENTRIES = 20_000_000
 
 
 @dataclass(frozen=True)
-class Whole:
+class WholeProblem:
     """A problem in whole numbers, rounded so that a plan that fits it fits the real one too.
 
     Times count from `Problem.now`. Vehicles are the problem's, then the spare ones.
@@ -41,7 +33,7 @@ class Whole:
     room: list[int]
 
 
-def in_whole_numbers(problem: Problem, spare: int) -> Whole:
+def in_whole_numbers(problem: Problem, spare: int) -> WholeProblem:
     fleet: list[Vehicle] = [problem.vehicle(i) for i in range(len(problem.vehicles) + spare)]
     longest = float(problem.distance.max())
     keep = longest <= LONGEST_LEG and _is_whole(problem.distance) and not problem.stability % 1
@@ -72,7 +64,7 @@ def in_whole_numbers(problem: Problem, spare: int) -> Whole:
         return _up(np.clip(times * per_tick, 0, HORIZON + 1))
 
     finite = np.isfinite(latest)
-    return Whole(
+    return WholeProblem(
         costs=costs,
         profile=profile,
         unit=1 / per_distance,
@@ -85,20 +77,6 @@ def in_whole_numbers(problem: Problem, spare: int) -> Whole:
         free=ticks(np.array([vehicle.free for vehicle in fleet]) - problem.now).tolist(),
         room=_down(np.clip(rooms * per_load, 0, 2 * FULL_LOAD)).tolist(),
     )
-
-
-def spare_to_offer(problem: Problem, start: Plan) -> int:
-    """Enough spare vehicles for any good plan. Every one more slows the libraries down."""
-    called_out = len(start) - len(problem.vehicles)
-    return min(problem.spare, problem.size, 2 * called_out + 3)
-
-
-def better_of(problem: Problem, start: Plan, answer: Plan) -> Plan:
-    """The library's answer, with what rounding kept out of it, unless the start is better."""
-    answer = insert(problem, tidy(problem, answer))
-    if fault(problem, answer):
-        return start
-    return min(answer, start, key=lambda plan: (len(problem.left_out(plan)), problem.cost(plan)))
 
 
 def _is_whole(values: Floats) -> bool:

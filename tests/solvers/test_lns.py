@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dispatcher import run
-from instances.generator import DISTRIBUTIONS, generate
-from instances.kilby import write_kilby
+from instances.formats.kilby import write_kilby
+from instances.generating.generator import DISTRIBUTIONS, generate
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault

@@ -5,7 +5,7 @@ import re
 import pytest
 from hypothesis import given, strategies as st
 
-from instances.lines import MAX_LINES
+from instances.formats.lines import MAX_LINES
 from instances.lookup import is_instance_file, load_instance
 from instances.model import InputError
 from tests.instances.days import ALL, KILBY, MATRIX, SOLOMON, WINDOWS, refusal

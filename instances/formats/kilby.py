@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from instances.lines import spell
+from instances.formats.lines import spell
+from instances.formats.sections import Document, TableRow
 from instances.model import InputError, Instance, Order, Place
-from instances.sections import Document, Row
-from instances.text import read_text
 
 CUTOFF = 0.5  # the share of the day after which the literature treats orders as yesterday's
 
@@ -30,10 +29,6 @@ _ONLY_ONE = {
     "NUM_CAPACITIES": "several kinds of load are",
     "SPEED": "a speed set by the file, in place of --vehicle-speed, is",
 }
-
-
-def read_kilby(path: str | Path) -> Instance:
-    return parse_kilby(read_text(path), str(path))
 
 
 def parse_kilby(text: str, source: str) -> Instance:
@@ -123,7 +118,7 @@ def _orders(file: Document, places: dict[int, Place], capacity: float) -> tuple[
     return tuple(map(order, demands))
 
 
-def _refuse_mixed_signs(demands: Iterable[Row]) -> None:
+def _refuse_mixed_signs(demands: Iterable[TableRow]) -> None:
     """The sign tells a delivery from a pickup. A day of only one kind needs no such thing."""
     signs = set()
     for line, [demand] in demands:
@@ -136,7 +131,7 @@ def _refuse_mixed_signs(demands: Iterable[Row]) -> None:
             )
 
 
-def _place(row: Row, places: dict[int, Place]) -> Place:
+def _place(row: TableRow, places: dict[int, Place]) -> Place:
     location = row.line.whole(row.values[0], "location")
     if location not in places:
         raise row.line.error(f"location {location} is not in LOCATION_COORD_SECTION")

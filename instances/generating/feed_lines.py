@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 
-from instances.lines import spell
 from instances.model import Instance
 
 TimedLines = Iterator[tuple[float, str]]
@@ -15,31 +14,27 @@ def json_lines(day: Instance, pace: float | None = None) -> TimedLines:
     figures = {"capacity": day.capacity, "length": day.length, "pace": pace}
     stated = {name: _plain(value) for name, value in figures.items() if value is not None}
     yield 0.0, _json({"type": "fleet", "depot": depot, **stated})
-    columns = _columns(day)
-    for id_, values in _rows(day):
-        yield values["time"], _json({"id": id_} | {name: _plain(values[name]) for name in columns})
+    for order, row in zip(day.orders, _rows(day), strict=True):
+        yield order.time, _json(row)
 
 
 def csv_lines(day: Instance) -> TimedLines:
     """A header, then the orders. There is no place for the depot or the capacity."""
-    columns = _columns(day)
-    yield 0.0, ",".join(["id", *columns])
-    for id_, values in _rows(day):
-        yield values["time"], ",".join([id_, *(spell(values[name]) for name in columns)])
+    yield 0.0, ",".join(_columns(day))
+    for order, row in zip(day.orders, _rows(day), strict=True):
+        yield order.time, ",".join(map(str, row.values()))
 
 
 def _columns(day: Instance) -> list[str]:
     served = any(order.service for order in day.orders)
-    return ["x", "y", "demand", "time", *(["service"] if served else [])]
+    return ["id", "x", "y", "demand", "time", *(["service"] if served else [])]
 
 
-def _rows(day: Instance) -> Iterator[tuple[str, dict[str, float]]]:
+def _rows(day: Instance) -> Iterator[dict[str, object]]:
+    columns = _columns(day)
     for order in day.orders:
-        place = {"x": order.place.x, "y": order.place.y}
-        yield (
-            order.id,
-            place | {"demand": order.demand, "time": order.time, "service": order.service},
-        )
+        figures = (order.place.x, order.place.y, order.demand, order.time, order.service)
+        yield dict(zip(columns, [order.id, *map(_plain, figures)], strict=False))
 
 
 def _json(fields: object) -> str:

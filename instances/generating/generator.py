@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from random import Random
 
-from instances.kilby import CUTOFF
-from instances.lines import MAX_NUMBER, spell
+from instances.formats.kilby import CUTOFF
+from instances.formats.lines import spell
 from instances.model import InputError, Instance, Order, Place
+from instances.text import MAX_NUMBER
 
 MAX_ORDERS = 500_000  # such a day still fits the limit on a file's size
 SIZE = 50.0  # the thesis states neither the map's side nor the demands; see docs/instances.md

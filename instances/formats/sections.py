@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from instances.lines import Line, quote, spell, split_lines
+from instances.formats.lines import Line, quote, spell, split_lines
 from instances.model import InputError
 
 _HEADING = re.compile(r"(\w+_SECTION|DEPOTS|EOF)[\s:]*", re.IGNORECASE)
@@ -14,7 +14,7 @@ _ENTRY = re.compile(r"([A-Z]\w*)\s*:(.*)", re.IGNORECASE)
 _BARE_ENTRY = re.compile(r"(VRPTEST|COMMENT|NAME|[A-Z_]{4,}(?=\s+\S+$))\b(.*)")
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     line: Line
     values: list[float]  # without the id
 
@@ -25,9 +25,9 @@ class Section:
     heading: Line
     lines: list[Line] = field(default_factory=list)
 
-    def table(self, key: str, *columns: str) -> dict[int, Row]:
+    def table(self, key: str, *columns: str) -> dict[int, TableRow]:
         """The rows by their first column, in the file's order."""
-        rows: dict[int, Row] = {}
+        rows: dict[int, TableRow] = {}
         for line in self.lines:
             first, *values = line.numbers(key, *columns)
             number = line.whole(first, key)
@@ -36,10 +36,10 @@ class Section:
                     f"{key} {number} is listed twice in {self.name}, "
                     f"first on line {rows[number].line.row}"
                 )
-            rows[number] = Row(line, values)
+            rows[number] = TableRow(line, values)
         return rows
 
-    def table_for(self, ids: Collection[int], key: str, *columns: str) -> dict[int, Row]:
+    def table_for(self, ids: Collection[int], key: str, *columns: str) -> dict[int, TableRow]:
         """A table that has one row for each of `ids` and no other."""
         rows = self.table(key, *columns)
         expected = set(ids)

@@ -7,7 +7,8 @@ import pytest
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.peers.whole_numbers import better_of, in_whole_numbers
+from solvers.peers.library import better_of
+from solvers.peers.whole_numbers import in_whole_numbers
 from solvers.problem import Vehicle
 from solvers.registry import SolverError, make_solver, obstacle
 from tests.solvers.problems import brute_force, make_problem, random_problem, rank

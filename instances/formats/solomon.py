@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from instances.lines import Line, quote, split_lines
+from instances.formats.lines import Line, quote, split_lines
+from instances.formats.sections import Section, TableRow
 from instances.model import Instance, Order, Place
-from instances.sections import Row, Section
 
 _COLUMNS = ("x", "y", "demand", "ready time", "due date", "service time")
 _FIRST_TITLE = re.compile(r"CUST(OMER)?[\s._]*NO\b", re.I)
@@ -74,7 +74,7 @@ def _refuse_cut_number(text: str, rows: list[Line]) -> None:
             )
 
 
-def _order(number: int, row: Row, capacity: float) -> Order:
+def _order(number: int, row: TableRow, capacity: float) -> Order:
     line, [x, y, demand, opens, due, service, *available] = row
     line.window(opens, due)
     return Order(

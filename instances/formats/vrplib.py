@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Literal
 
+from instances.formats.sections import Document
 from instances.model import Instance, Order, Place
-from instances.sections import Document
 
 _TYPES = ("CVRP", "ACVRP", "VRP", "DVRP", "VRPTW", "CVRPTW", "DVRPTW", "VRPTWR", "MTVRPTWR")
 _ROUNDING: dict[str, Literal["none", "nearest", "up", "down"]] = {
@@ -63,7 +63,7 @@ def parse_vrplib(text: str, source: str) -> Instance:
 
     matrix, places = None, _places(file, nodes, required=weights != "EXPLICIT")
     if weights == "EXPLICIT":
-        from instances.matrix import embed, read_matrix  # numpy is slow to import
+        from instances.formats.matrix import embed, read_matrix  # numpy is slow to import
 
         matrix = read_matrix(file, nodes)
         places = places or embed(matrix)

@@ -6,7 +6,7 @@ import pytest
 
 from feeds.messages import NewOrder
 from feeds.recording import load_recording
-from instances import generator
+from instances.generating import generator
 from instances.lookup import load_instance
 from instances.model import InputError, Order, fields_of
 from tests.instances.commands import call, started

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from instances.model import InputError
+from instances.text import MAX_NUMBER
 
-MAX_NUMBER = 1e12  # sums and squares of larger numbers lose whole units
-MAX_LINES = 3_000_000
+MAX_LINES = 3_000_000  # each is an object in memory
 
 _SPACED_ROW = re.compile(r"^[^\S\n]*+\d++[^\S\n]++[-+.\d]", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)

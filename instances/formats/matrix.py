@@ -5,9 +5,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.lines import MAX_NUMBER, Line
+from instances.formats.lines import Line
+from instances.formats.sections import Document
 from instances.model import Place
-from instances.sections import Document
+from instances.text import MAX_NUMBER
 
 Floats = NDArray[np.float64]
 

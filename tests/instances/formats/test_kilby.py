@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from instances.kilby import format_kilby, parse_kilby, read_kilby, write_kilby
+from instances.formats.kilby import format_kilby, parse_kilby, write_kilby
 from instances.lookup import load_instance
 from instances.model import InputError, Instance, Order, Place
 from tests.instances.days import KILBY, MATRIX, SOLOMON, edited, refusal
 
 
 def test_visits_take_their_locations_and_lose_the_sign_of_their_demand():
-    assert read_kilby(KILBY) == Instance(
+    assert load_instance(KILBY) == Instance(
         name="small",
         depot=Place(10, 10),
         capacity=20,
@@ -30,20 +30,20 @@ def test_visits_take_their_locations_and_lose_the_sign_of_their_demand():
 
 def test_rows_are_matched_by_visit_and_not_by_position(tmp_path):
     path = edited(tmp_path, KILBY, "  1 0\n  2 40\n", "  2 40\n  1 0\n")
-    assert read_kilby(path) == read_kilby(KILBY)
+    assert load_instance(path) == load_instance(KILBY)
 
 
 def test_without_a_name_the_file_gives_it(tmp_path):
-    assert read_kilby(edited(tmp_path, KILBY, "NAME: small\n", "")).name == "small"
+    assert load_instance(edited(tmp_path, KILBY, "NAME: small\n", "")).name == "small"
 
 
 def test_a_name_carries_no_control_characters(tmp_path):
-    assert read_kilby(edited(tmp_path, KILBY, "small", "a\x1b[2J")).name == "a[2J"
+    assert load_instance(edited(tmp_path, KILBY, "small", "a\x1b[2J")).name == "a[2J"
 
 
 def test_a_written_day_reads_back_the_same(tmp_path):
-    write_kilby(read_kilby(KILBY), tmp_path / "copy.dat")
-    assert load_instance(tmp_path / "copy.dat") == read_kilby(KILBY)
+    write_kilby(load_instance(KILBY), tmp_path / "copy.dat")
+    assert load_instance(tmp_path / "copy.dat") == load_instance(KILBY)
 
 
 def test_windows_are_written_too():
@@ -53,7 +53,7 @@ def test_windows_are_written_too():
 
 def test_ids_that_are_no_visit_numbers_are_written_as_positions():
     day = replace(
-        read_kilby(KILBY),
+        load_instance(KILBY),
         orders=(Order(id="A17", place=Place(1, 2)), Order(id="9", place=Place(3, 4))),
     )
     assert [order.id for order in parse_kilby(format_kilby(day), "copy").orders] == ["1", "2"]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import vrplib
 
+from instances.formats.matrix import embed
 from instances.lookup import load_instance
-from instances.matrix import embed
 from instances.model import Place
 from tests.instances.days import MATRIX, SOLOMON, WINDOWS, edited, refusal
 

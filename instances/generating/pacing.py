@@ -6,7 +6,7 @@ import select
 import time
 from typing import TextIO
 
-from instances.feed_lines import TimedLines
+from instances.generating.feed_lines import TimedLines
 
 _LONGEST_WAIT = 60.0  # seconds; `poll` takes no arbitrarily long one
 

@@ -4,8 +4,8 @@ from statistics import mean, variance
 import pytest
 from hypothesis import given, strategies as st
 
-from instances.generator import DISTRIBUTIONS, generate
-from instances.kilby import format_kilby, parse_kilby
+from instances.formats.kilby import format_kilby, parse_kilby
+from instances.generating.generator import DISTRIBUTIONS, generate
 from instances.lookup import load_instance, sample_names
 from instances.model import InputError
 from instances.samples import RECIPES

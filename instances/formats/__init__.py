@@ -1,0 +1,1 @@
+"""The benchmark formats, and the lines and sections that they are made of."""

@@ -1,0 +1,1 @@
+"""Random days, and the feeds that they are written as."""
