@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 from dispatcher.core.metric import straight_line
 from dispatcher.options import RADIUS
-from dispatcher.roads.client import Client, Unavailable
-from dispatcher.roads.survey import DepotOffMap, Survey
+from dispatcher.roads.client import OsrmClient, ServerDown
+from dispatcher.roads.fetching import DepotOffMap, PlaceFetcher
 from dispatcher.roads.table import RoadTable
 from dispatcher.wording import count
 from feeds.messages import BadLine, Message, NewOrder
 from instances.model import Place
 
 MOST_PLACES = 3000  # the table grows with their square, to some 90 MB
-BATCH = 49  # places fetched at a time; two such sets and the depot fill a request
+BATCH = 100  # places fetched at a time; a new order waits for no more than that
 ROUND = 1.0  # real seconds between looks for places that are missing or spent
 LONGEST_PAUSE = 10.0  # real seconds between tries of a server that is down
 # A place stays for this many sweeps after it was last in use. That covers an order on its way
@@ -37,13 +37,13 @@ class Roads:
         self.metric = RoadTable(speed, depot)
         self._url, self._depot, self._notify = url, depot, notify
         self._radius = radius or RADIUS
-        self._survey = Survey(Client(url, depot), self.metric, depot)
+        self._fetcher = PlaceFetcher(OsrmClient(url, depot), self.metric, depot)
         self._lock = asyncio.Lock()  # for the table and the server
         self._in_use: Callable[[], list[Place]] = list
         self._sweeps = 0
         self._last_used: dict[Place, int] = {}
         self._off_road: set[Place] = set()  # taken during an outage, and found unroutable after it
-        self._outage: Unavailable | None = None
+        self._outage: ServerDown | None = None
         self._answered = self._behind = self._full = False
 
     @property
@@ -64,17 +64,17 @@ class Roads:
 
     async def admit(self, messages: list[Message]) -> list[Message]:
         """Fetch the roads of new orders. One that no vehicle can drive to becomes a BadLine."""
-        places = self._plausible(m.place for m in messages if isinstance(m, NewOrder))
+        places = self._within_radius(m.place for m in messages if isinstance(m, NewOrder))
         refused: dict[Place, str] = {}
         if self.up and any(place not in self.metric.slots for place in places):
             async with self._lock:
                 try:
                     if self.up:  # it may have gone down for the feed that went first
                         await self._fetch(places, refused)
-                except Unavailable as outage:
+                except ServerDown as outage:
                     self._go_down(outage)
         self._touch(place for place in places if place in self.metric.slots)
-        return [_judged(message, refused) for message in messages]
+        return [_unless_refused(message, refused) for message in messages]
 
     async def run(self, in_use: Callable[[], list[Place]]) -> None:
         """Keep the table in step with the places in use, until cancelled."""
@@ -94,7 +94,7 @@ class Roads:
                 try:
                     if not await self._fill_in():
                         return
-                except Unavailable as outage:
+                except ServerDown as outage:
                     self._go_down(outage)
                     return
 
@@ -107,7 +107,7 @@ class Roads:
             room = self._room(len(new), places)
             size = min(BATCH, room or BATCH)
             batch, new = new[:size], new[size:]
-            refused.update(await self._survey.add(batch, store=room > 0))
+            refused.update(await self._fetcher.add(batch, store=room > 0))
 
     async def _fill_in(self) -> bool:
         """Fetch a batch of the places in use that the table lacks. False if there was none."""
@@ -119,7 +119,7 @@ class Roads:
         batch = missing[: min(BATCH, self._room(len(missing)))]
         self._behind = bool(batch)
         self._touch(batch)
-        refused = await self._survey.add(batch) if batch else {}
+        refused = await self._fetcher.add(batch) if batch else {}
         if self._outage:  # only now, since a sick server may well answer the smallest request
             self._outage = None
             self._notify(f"the road server {self._url} is back; planning on roads again", False)
@@ -132,10 +132,10 @@ class Roads:
 
     async def _connect(self) -> None:
         if self._outage or not self._answered:
-            await self._survey.check_depot()
+            await self._fetcher.check_depot()
             self._answered = True
 
-    def _go_down(self, outage: Unavailable) -> None:
+    def _go_down(self, outage: ServerDown) -> None:
         known, self._outage = type(outage) is type(self._outage), outage
         if known:
             return
@@ -151,7 +151,7 @@ class Roads:
             )
         self._notify(text, True)
 
-    def _plausible(self, places: Iterable[Place]) -> list[Place]:
+    def _within_radius(self, places: Iterable[Place]) -> list[Place]:
         return [
             place
             for place in dict.fromkeys(places)
@@ -192,7 +192,7 @@ def _explained(place: Place, cause: str) -> str:
     return f"lat {place.y:.8g}, lon {place.x:.8g} {cause}"
 
 
-def _judged(message: Message, refused: dict[Place, str]) -> Message:
+def _unless_refused(message: Message, refused: dict[Place, str]) -> Message:
     if not isinstance(message, NewOrder) or message.place not in refused:
         return message
     # Without its time, so that the sender of an order for later hears of it now.

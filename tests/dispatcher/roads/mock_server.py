@@ -28,8 +28,9 @@ def seconds(start, end):
 
 class MockServer:
     def __init__(self):
-        self.limit = 100
+        self.limit = 100  # as --max-table-size: its square is the most cells
         self.longest_url = 1 << 16
+        self.too_long = 414, b"<html>Request-URI Too Large</html>"
         self.requests = []  # (sources, destinations) of those that got a table
         self.seen = []  # (path, headers) of all
         self.mishaps = []  # what the next requests meet: "hang", "drop" or (status, body)
@@ -45,11 +46,12 @@ class MockServer:
             def do_GET(self):
                 mock.seen.append((self.path, self.headers))
                 reply = mock.mishaps.pop(0) if mock.mishaps else mock.always
+                reply = reply or mock._table(self.path)
                 if reply == "hang":
                     mock._closing.wait()
                 if reply in ("hang", "drop"):
                     return
-                status, body = reply or mock._table(self.path)
+                status, body = reply
                 data = body if isinstance(body, bytes) else json.dumps(body).encode()
                 self.send_response(status)
                 self.send_header("Content-Length", str(len(data)))
@@ -74,14 +76,12 @@ class MockServer:
 
     def _table(self, path):
         if len(path) > self.longest_url:
-            return 414, b"<html>Request-URI Too Large</html>"
+            return self.too_long
         parts = urlsplit(path)
         written = parts.path.rpartition("/")[2].split(";")
         places = [Place(*map(float, pair.split(",")), True) for pair in written]
         if len(places) < 2:
             return 400, {"code": "InvalidOptions", "message": "at least two coordinates"}
-        if len(places) > self.limit:
-            return 400, {"code": "TooBig", "message": "Too many table coordinates"}
         if self.no_segment.intersection(places):
             return 400, {"code": "NoSegment", "message": "Could not find a matching segment"}
         query = parse_qs(parts.query)
@@ -89,6 +89,8 @@ class MockServer:
             [places[int(index)] for index in query[key][0].split(";")]
             for key in ("sources", "destinations")
         )
+        if len(sources) * len(ends) > self.limit**2:
+            return 400, {"code": "TooBig", "message": "Too many table coordinates"}
         self.requests.append((sources, ends))
 
         def cell(measure, a, b):

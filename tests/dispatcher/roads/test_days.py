@@ -41,9 +41,9 @@ async def test_a_replay_is_on_roads_throughout_whatever_the_background_does(
     server, tmp_path, monkeypatch
 ):
     day, runs = write_day(tmp_path / "orders.jsonl"), []
-    for pause, limit in ((1000, 100), (0.002, 12)):
+    for pause, limit in ((1000, 10_000), (0.002, 30)):
         monkeypatch.setattr(network, "ROUND", pause)
-        monkeypatch.setattr(client, "LIMIT", limit)
+        monkeypatch.setattr(client, "MOST_CELLS", limit)
         runs.append(await replayed(day, server.url, policy="periodic:15", depart="patient"))
     assert runs[0] == runs[1] and isinstance(runs[0][-1], ev.End)
     for event, start, end in legs(msgspec.to_builtins(runs[0])):

@@ -95,23 +95,50 @@ async def test_only_new_rows_and_columns_are_asked_for(server):
     await roads.admit(orders([new, old[4], new]))
     assert len(server.pairs) == 2 * 131 + 1
     assert all(new in pair for pair in server.pairs)
-    assert len(server.requests) == 4
+    assert len(server.requests) == 2
     assert_on_roads(roads, [*old, new])
 
 
 @pytest.mark.parametrize(
-    ("name", "limit", "count"), [("limit", 25, 60), ("limit", 3, 5), ("longest_url", 600, 40)]
+    ("name", "limit", "count"), [("limit", 25, 60), ("limit", 2, 5), ("longest_url", 600, 40)]
 )
 async def test_a_smaller_limit_is_learnt_once(server, name, limit, count):
     setattr(server, name, limit)
     roads, notices = connect(server)
     await roads.admit(orders(spots(count)))
-    assert 0 < len(server.seen) - len(server.requests) <= 6
+    assert 0 < len(server.seen) - len(server.requests) <= 8
     server.seen.clear(), server.requests.clear()
     await roads.admit(orders(spots(count, count)))
     assert len(server.seen) == len(server.requests)
     assert_on_roads(roads, spots(2 * count))
     assert not notices
+
+
+@pytest.mark.parametrize("refusal", ["drop", (400, b"Bad Request")])
+async def test_a_server_that_gives_no_reason_for_refusing_a_long_address_gets_shorter_ones(
+    server, monkeypatch, refusal
+):
+    monkeypatch.setattr(client, "SAFE_COORDINATES", 15)
+    server.longest_url, server.too_long = 600, refusal
+    roads, notices = connect(server)
+    await roads.admit(orders(spots(30)))
+    assert_on_roads(roads, spots(30))
+    assert not notices
+
+
+async def test_an_answer_without_end_is_cut_off(server, monkeypatch):
+    monkeypatch.setattr(client, "LONGEST_ANSWER", 1000)
+    roads, notices = connect(server)
+    server.always = 200, b" " * 2000
+    await roads.admit(orders(spots(1)))
+    assert "too long for a table" in notices[0][0]
+
+
+async def test_a_server_that_is_not_running_is_named_as_such(server):
+    roads, notices = connect(server)
+    server.close()
+    await roads.admit(orders(spots(1)))
+    assert "is down (Connection refused)" in notices[0][0]
 
 
 async def test_an_unroutable_order_is_rejected_with_its_cause_and_spares_the_rest(server):
@@ -240,9 +267,9 @@ async def test_roads_are_filled_in_when_the_server_is_back(server):
 
 async def test_a_server_that_answers_only_the_probe_is_not_back(server):
     roads, notices = connect(server)
-    server.limit = 2
-    async with running(roads, spots(4)):
-        await until(lambda: len(server.seen) > 40)
+    server.longest_url = 140  # room for two places, and not for three
+    async with running(roads, [spot(0), spot(1)]):
+        await until(lambda: len(server.seen) > 20)
     assert len(notices) == 1 and not roads.up
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dispatcher.roads.client import Client, Unavailable, Unroutable
+from dispatcher.roads.client import OsrmClient, ServerDown, Unroutable
 from dispatcher.roads.table import RoadTable
 from instances.model import Place
 from solvers.problem import Floats
@@ -13,22 +13,22 @@ FARTHEST_ROAD = 2000.0  # metres. OSRM itself moves a place to the nearest road 
 NO_ROAD = "is not near any road on the server's map"
 
 
-class DepotOffMap(Unavailable):
+class DepotOffMap(ServerDown):
     """The server answers, but none of its figures would be of use."""
 
 
-class Survey:
-    """Its methods raise Unavailable, which leaves the table whole. Run one at a time."""
+class PlaceFetcher:
+    """Its methods raise ServerDown, which leaves the table whole. Run one at a time."""
 
-    def __init__(self, client: Client, table: RoadTable, depot: Place) -> None:
+    def __init__(self, client: OsrmClient, table: RoadTable, depot: Place) -> None:
         self._client, self._table, self._depot = client, table, depot
 
     async def check_depot(self) -> None:
         try:
-            block = await self._client.table([self._depot], [self._depot])
+            legs = await self._client.table([self._depot], [self._depot])
         except Unroutable:
             raise DepotOffMap(NO_ROAD) from None
-        if cause := _too_far(block.snaps[0]):
+        if cause := _too_far(legs.snaps[0]):
             raise DepotOffMap(cause)
 
     async def add(self, places: Sequence[Place], store: bool = True) -> dict[Place, str]:
@@ -38,7 +38,7 @@ class Survey:
             outward = await self._client.table(places, [*present, *places] if store else present)
             inward = await self._client.table(present, places)
         except Unroutable:
-            return await self._single_out(places, store)
+            return await self._find_culprit(places, store)
         if cause := _too_far(inward.snaps[0]):
             raise DepotOffMap(cause)
         there, back = inward.cells[:, 0, :], outward.cells[:, :, 0]
@@ -55,7 +55,7 @@ class Survey:
             )
         return {place: cause for place, cause in zip(places, causes, strict=True) if cause}
 
-    async def _single_out(self, places: Sequence[Place], store: bool) -> dict[Place, str]:
+    async def _find_culprit(self, places: Sequence[Place], store: bool) -> dict[Place, str]:
         """The server refused a whole request for one place, and does not reliably say which."""
         if len(places) > 1:
             half = len(places) // 2
