@@ -7,9 +7,9 @@ import os
 import sys
 from collections.abc import Callable
 
-from dispatcher.console.app import Console
-from dispatcher.console.host import Host
-from dispatcher.console.view import View
+from dispatcher.console.app.application import Console
+from dispatcher.console.app.session_runner import SessionRunner
+from dispatcher.console.model.view import View
 from dispatcher.log import Log
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Session
@@ -26,16 +26,16 @@ async def watch(
     reopen: Callable[[str], Replay] | None,
 ) -> Session:
     """Run the day in the console until the user leaves. Gives the session that was shown last."""
-    host = Host(session, reopen)
-    console = Console(View(session), host, theme=theme, ascii=ascii or not _has_unicode())
-    host.start()
+    runner = SessionRunner(session, reopen)
+    console = Console(View(session), runner, theme=theme, ascii=ascii or not _has_unicode())
+    runner.start()
     try:
-        await _show(console, [leave, host.failed])
+        await _show(console, [leave, runner.failed])
     finally:
-        await host.stop()
-    if host.failure:
-        raise host.failure
-    return host.session
+        await runner.stop()
+    if runner.failure:
+        raise runner.failure
+    return runner.session
 
 
 async def review(log: Log, leave: asyncio.Event, *, theme: str, ascii: bool) -> None:
@@ -64,7 +64,7 @@ async def _show(console: Console, endings: list[asyncio.Event]) -> None:
         closer.cancel()
         with contextlib.suppress(asyncio.CancelledError):
             await closer
-        await console.desk.what_if.close()
+        await console.space.what_if.close()
     if console.return_code:
         raise OSError("the console has failed, and the day is stopped")
 

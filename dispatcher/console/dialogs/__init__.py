@@ -1,1 +1,1 @@
-"""Forms, pickers and questions, shown over the desk."""
+"""Forms, pickers and questions, shown over the main screen. Each closes with its answer."""

@@ -14,8 +14,9 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
-from dispatcher.console.lines import Line, safe
-from dispatcher.console.palette import Palette
+from dispatcher.console.drawing.colours import ColourScheme
+from dispatcher.console.drawing.lines import Line
+from dispatcher.console.model.text import safe
 
 Answer = TypeVar("Answer")
 
@@ -100,9 +101,9 @@ def field(name: str, hint: str = "", value: str = "") -> Widget:
     return Horizontal(Label(name), entry, classes="field")
 
 
-def text_of(line: Line, palette: Palette) -> Text:
+def text_of(line: Line, scheme: ColourScheme) -> Text:
     """A line for Textual's widgets, which bring their own background."""
     text = Text(no_wrap=True, overflow="ellipsis")
     for words, ink in line:
-        text.append(palette.spell(words), palette.foreground(ink))
+        text.append(scheme.spell(words), scheme.foreground(ink))
     return text

@@ -30,8 +30,8 @@ class Finder(Dialog[Answer]):
     def find(self, typed: str) -> list[Option]:
         raise NotImplementedError
 
-    async def choose(self, index: int | None) -> None:
-        """Of what was found last; None if that was nothing."""
+    async def choose(self, option: Option | None) -> None:
+        """The option is None if nothing was found."""
         raise NotImplementedError
 
     def content(self) -> Iterable[Widget]:
@@ -50,7 +50,7 @@ class Finder(Dialog[Answer]):
         await self._choices.run_action(action)
 
     async def on_input_submitted(self) -> None:
-        await self.choose(self._choices.highlighted)
+        await self.choose(self._choices.highlighted_option)
 
     async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        await self.choose(event.option_index)
+        await self.choose(event.option)

@@ -9,11 +9,10 @@ from textual.containers import VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Static
 
-from dispatcher.console import phrases
-from dispatcher.console.commands import GROUPS
 from dispatcher.console.dialogs.base import Dialog, text_of
-from dispatcher.console.lines import Line, fit
-from dispatcher.console.palette import Palette
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.colours import ColourScheme
+from dispatcher.console.drawing.lines import Line, fit
 
 COLUMN = 37
 KEYS = 10
@@ -35,24 +34,23 @@ class _Pages(VerticalScroll):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "scroll_down"), Binding("k", "scroll_up")]
 
 
-class Help(Dialog[None]):
+class HelpDialog(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("question_mark", "answer(None)", priority=True),
     ]
     DEFAULT_CLASSES = "wide"
     keys = "j k scroll, esc close"
 
-    def __init__(self, palette: Palette) -> None:
+    def __init__(self, groups: dict[str, list[tuple[str, str]]], scheme: ColourScheme) -> None:
         super().__init__("Keys")
-        self._palette = palette
+        self._groups = groups | {"Mouse": list(_MOUSE), "On the map": list(_MAP)}
+        self._scheme = scheme
 
     def content(self) -> Iterable[Widget]:
-        groups = {title: [(c.label, c.title) for c in group] for title, group in GROUPS.items()}
-        groups |= {"Mouse": list(_MOUSE), "On the map": list(_MAP)}
         columns: list[list[Line]] = [
             [] for _ in range(max(1, min(4, (self.app.size.width - 6) // COLUMN)))
         ]
-        for title, entries in groups.items():
+        for title, entries in self._groups.items():
             column = min(columns, key=len)
             column += [[]] * bool(column) + [[(title, "text bold")]]
             column += [
@@ -66,4 +64,4 @@ class Help(Dialog[None]):
             ]
             for row in range(max(map(len, columns)))
         ]
-        yield _Pages(Static(Text("\n").join(text_of(row, self._palette) for row in rows)))
+        yield _Pages(Static(Text("\n").join(text_of(row, self._scheme) for row in rows)))

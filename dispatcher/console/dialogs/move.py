@@ -10,9 +10,10 @@ from textual.widgets import Label, OptionList
 from textual.widgets.option_list import Option
 
 from dispatcher.console.dialogs.base import Choices, Dialog, text_of
-from dispatcher.console.lines import Line, fit, name, safe
-from dispatcher.console.palette import Palette
-from dispatcher.console.view import View
+from dispatcher.console.drawing.colours import ColourScheme
+from dispatcher.console.drawing.lines import Line, fit
+from dispatcher.console.model.text import name, safe
+from dispatcher.console.model.view import View
 from dispatcher.core.planning.moves import Quote, quote_move
 from dispatcher.core.state import OrderState
 from dispatcher.runtime.session import SLICE
@@ -26,9 +27,9 @@ MOST_LISTED = 100
 class MovePicker(Dialog[Message]):
     keys = "enter move and pin, esc close"
 
-    def __init__(self, view: View, palette: Palette, order: OrderState) -> None:
+    def __init__(self, view: View, scheme: ColourScheme, order: OrderState) -> None:
         super().__init__(f"Move order {name(order.id)} to")
-        self._view, self._palette, self._order = view, palette, order
+        self._view, self._scheme, self._order = view, scheme, order
         self._choices = Choices(compact=True)
         self._priced_at = -1
 
@@ -92,4 +93,4 @@ class MovePicker(Dialog[Message]):
         remark = "" if vehicle in view.state.working else " at the depot"
         remark = " has it now" if vehicle == self._order.vehicle else remark
         who = fit([(name(vehicle, 20), f"{view.ink(vehicle)} bold"), (remark, "dim")], 22)
-        return Option(text_of(who + terms, self._palette), id=vehicle, disabled=disabled)
+        return Option(text_of(who + terms, self._scheme), id=vehicle, disabled=disabled)

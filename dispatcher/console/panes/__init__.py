@@ -1,1 +1,1 @@
-"""What the frames show. A pane turns the view into lines, and knows nothing of Textual."""
+"""The parts of the main screen: the panes, the frames around them, and the bars."""

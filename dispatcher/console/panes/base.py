@@ -2,10 +2,10 @@
 
 from typing import ClassVar, Literal
 
-from dispatcher.console.lines import Line
-from dispatcher.console.view import View
+from dispatcher.console.drawing.lines import Line
+from dispatcher.console.model.view import View
 
-Move = Literal[
+Movement = Literal[
     "up", "down", "left", "right", "page up", "page down", "first", "last", "in", "out", "reset"
 ]
 
@@ -36,7 +36,7 @@ class Pane:
         """What stands at the right of the upper border."""
         return []
 
-    def steer(self, move: Move) -> None:
+    def steer(self, move: Movement) -> None:
         """Follow a key that moves, by default as a list does."""
         far = 10**9
         rows = {"up": -1, "down": 1, "page up": -self.page, "page down": self.page}

@@ -7,22 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from dispatcher.console.canvas import Canvas
-from dispatcher.console.lines import Line, apart, fit, joined, message, name
+from dispatcher.console.drawing.canvas import Canvas
+from dispatcher.console.drawing.lines import Line, apart, fit, joined, message
+from dispatcher.console.drawing.phrases import labelled
+from dispatcher.console.model.text import name
+from dispatcher.console.model.view import Cached, View
 from dispatcher.console.panes.base import Pane
-from dispatcher.console.phrases import labelled
-from dispatcher.console.view import Kept, View
 from solvers.problem import Floats
 
 MOST_REPORTS = 400  # of a solve, that are drawn
 
 
-class Charts(Pane):
+class ChartsPane(Pane):
     title = "Charts"
 
     def __init__(self, view: View) -> None:
         super().__init__(view)
-        self._kept: Kept[list[Line]] = Kept(view)
+        self._cached: Cached[list[Line]] = Cached(view)
 
     def draw(self, width: int, height: int) -> list[Line]:
         if height < 5:
@@ -39,17 +40,17 @@ class Charts(Pane):
 
     def _day(self, width: int, height: int) -> list[Line]:
         draw = partial(self._draw_day, width, height)
-        return self._kept.get(draw, self.view.size, (width, height), timed=True)
+        return self._cached.get(draw, self.view.size, (width, height), timed=True)
 
     def _draw_day(self, width: int, height: int) -> list[Line]:
-        view, chronicle = self.view, self.view.chronicle
+        view, history = self.view, self.view.history
         upper = (height - 3) // 2
         distance, queue = Canvas(width, upper), Canvas(width, height - 3 - upper)
         edges = np.linspace(view.begins, view.horizon, 2 * width, endpoint=False)
         edges = edges[edges <= view.now]
-        driven = chronicle.odometer.read(edges)
+        driven = history.odometer.read(edges)
         _plot(distance, driven, 0, driven.max(initial=0), "accent", filled=True)
-        queued, unserved = (self._sample(s, edges) for s in (chronicle.queued, chronicle.open))
+        queued, unserved = (self._sample(s, edges) for s in (history.queued, history.open))
         most = unserved.max(initial=0)
         _plot(queue, unserved, 0, most, "dim")
         _plot(queue, np.where(queued > 0, queued, np.nan), 0, most, "warn", filled=True)
@@ -57,7 +58,7 @@ class Charts(Pane):
         ends = view.dated(view.horizon)
         axis.write(0, 0, view.dated(view.begins), "dim")
         axis.write(width - len(ends), 0, ends, "dim")
-        for switch in chronicle.switches:
+        for switch in history.switches:
             if switch.t <= view.now:
                 share = max(0.0, switch.t - view.begins) / (view.horizon - view.begins)
                 column = min(width - 1, int(share * width))
@@ -68,7 +69,7 @@ class Charts(Pane):
         counts = labelled("queue", f"{len(state.queue):,}", "warn bold")
         counts += labelled("  open", f"{state.open_orders:,}")
         return [
-            labelled("distance", view.units.distance(view.forecast.distances()[0]), "accent bold"),
+            labelled("distance", view.units.distance(view.estimates.distances()[0]), "accent bold"),
             *distance.lines(),
             apart(counts, labelled("peak", f"{most:,.0f}", "dim"), width),
             *queue.lines(),
@@ -77,7 +78,7 @@ class Charts(Pane):
 
     def _sample(self, series: "array[float]", edges: Floats) -> Floats:
         """The highest value in each column up to the moment on screen, so that no peak is lost."""
-        view, times = self.view, self.view.chronicle.times
+        view, times = self.view, self.view.history.times
         count = max(1, bisect_right(times, view.now))
         if not len(edges):
             return edges

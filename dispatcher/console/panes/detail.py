@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, fit, flow, name, on
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.lines import Line, fit, flow, on
+from dispatcher.console.drawing.phrases import labelled
+from dispatcher.console.model.text import amount, name
+from dispatcher.console.model.view import Cached, Selection, View
 from dispatcher.console.panes.base import Pane
-from dispatcher.console.phrases import labelled
-from dispatcher.console.view import Kept, Selection, View
 from dispatcher.core.state import OrderState, VehicleState
 from dispatcher.core.summary import summarise
 from dispatcher.wording import count, summary_rows
@@ -16,7 +17,7 @@ from dispatcher.wording import count, summary_rows
 USUAL_ROWS = 5  # of the summary; those after them count what rarely happens
 
 
-class Detail(Pane):
+class DetailPane(Pane):
     title = "Detail"
 
     def __init__(self, view: View) -> None:
@@ -24,7 +25,7 @@ class Detail(Pane):
         self._top = 0
         self._about: Selection | None = None
         self._stops: dict[int, str] = {}  # the order on each row
-        self._summary: Kept[list[tuple[str, str]]] = Kept(view)
+        self._summary: Cached[list[tuple[str, str]]] = Cached(view)
 
     def draw(self, width: int, height: int) -> list[Line]:
         view = self.view
@@ -61,7 +62,7 @@ class Detail(Pane):
             [("The day has ended", "good bold") if state.ended else ("The day so far", "text bold")]
         ]
         # The summary counts a leg from its start, and the status line as it is driven.
-        driven = {"distance": self.view.units.distance(self.view.forecast.distances()[0])}
+        driven = {"distance": self.view.units.distance(self.view.estimates.distances()[0])}
         usual = dict(rows[:USUAL_ROWS]) | driven
         lines += [labelled(f"{label:<8}", value) for label, value in usual.items()]
         rare = [[(f"{value} ", "text"), (label, "dim")] for label, value in rows[USUAL_ROWS:]]
@@ -82,15 +83,15 @@ class Detail(Pane):
         return [
             [[phrases.vehicle_name(view, vehicle.id)], [(word, ink)], labelled("load", load)],
             [
-                labelled("driven", distance(view.forecast.driven(vehicle))),
-                labelled("planned", distance(view.forecast.planned(vehicle))),
+                labelled("driven", distance(view.estimates.driven(vehicle))),
+                labelled("planned", distance(view.estimates.planned(vehicle))),
                 labelled("served", f"{vehicle.stops:,}"),
             ],
         ]
 
     def _order(self, order: OrderState) -> list[list[Line]]:
         view, place = self.view, order.place
-        starts, duration = view.forecast.starts(order), view.units.duration
+        starts, duration = view.estimates.starts(order), view.units.duration
         title: list[Line] = [[(f"order {name(order.id, 200)}", "text bold")]]
         title.append([phrases.order_status(view, order)])
         if order.vehicle:
@@ -110,22 +111,22 @@ class Detail(Pane):
         lines = [title, facts, times]
         if order.status == "queued":
             lines.append([[(f"Not planned yet: {phrases.why_queued(view, order)}.", "warn")]])
-        elif view.forecast.risk(order):
+        elif view.estimates.risk(order):
             behind = max(starts, view.now if order.open else starts) - order.due
             lines.append([[(f"{duration(behind)} after it is due", "bad")]])
         return lines
 
     def _route(self, vehicle: VehicleState, width: int) -> list[tuple[str, Callable[[], Line]]]:
         view = self.view
-        clock, deadlines = phrases.time_width(view), view.chronicle.has_deadlines
-        ids = max(5, min(view.chronicle.longest_id, width - 17 - (clock + 1) * (1 + deadlines)))
+        clock, deadlines = phrases.time_width(view), view.history.has_deadlines
+        ids = max(5, min(view.history.longest_id, width - 17 - (clock + 1) * (1 + deadlines)))
 
         def row(sign: str, stop: str, at: str, load: str, wait: str, due: str, ink: str) -> Line:
             figures = f" {at:>{clock}} {load:>6} {wait:>7}" + f" {due:>{clock}}" * deadlines
             return [*fit([(f"{sign} {stop}", ink)], ids + 2), (figures, ink)]
 
         def visit(order: OrderState, load: float | None) -> Line:
-            starts, (status, ink) = view.forecast.starts(order), phrases.order_status(view, order)
+            starts, (status, ink) = view.estimates.starts(order), phrases.order_status(view, order)
             return row(
                 status[0],
                 name(order.id, ids),
@@ -138,15 +139,15 @@ class Detail(Pane):
 
         rows: list[tuple[str, Callable[[], Line]]] = []
         load = 0.0 if vehicle.homeward else vehicle.load
-        for order in view.forecast.stops(vehicle):
+        for order in view.estimates.stops(vehicle):
             load += order.demand
             rows.append((order.id, partial(visit, order, load)))
         if vehicle.id in view.state.working:
-            home = view.time(view.forecast.table(vehicle).home)
+            home = view.time(view.estimates.table(vehicle).home)
             rows.append(("", partial(row, phrases.DEPOT, "depot", home, "", "", "", "dim")))
-        if vehicle.stops and (shift := view.chronicle.shifts.get(vehicle.id)):
+        if vehicle.stops and (day := view.history.days.get(vehicle.id)):
             rows.append(("", lambda: [(f"{count(vehicle.stops, 'stop')} served", "dim bold")]))
-            for served in reversed(shift.served[: vehicle.stops]):
+            for served in reversed(day.served[: vehicle.stops]):
                 rows.append((served.order, partial(visit, view.state.orders[served.order], None)))
         heading = partial(row, " ", "stop", "at", "load", "wait", "due", "dim")
         return [("", heading), *rows] if rows else []

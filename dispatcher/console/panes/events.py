@@ -2,17 +2,17 @@
 
 from bisect import bisect_left
 
-from dispatcher.console.lines import Line, fit, message, on, wrap
+from dispatcher.console.drawing.event_text import describe, is_alarm
+from dispatcher.console.drawing.lines import Line, fit, message, on, wrap
+from dispatcher.console.model.view import Selection, View
 from dispatcher.console.panes.base import Pane
-from dispatcher.console.panes.telling import is_alarm, tell
-from dispatcher.console.view import Selection, View
 
 MOST_LINES = 4  # for one event, unless the cursor is on it
 ALARM_STAYS = 40  # events for which the latest alarm is kept in sight
 SEARCHED_A_FRAME = 1500
 
 
-class Events(Pane):
+class EventsPane(Pane):
     title = "Events"
     hints = (("/", "filter"), ("end", "follow"))
     filters = True
@@ -67,7 +67,7 @@ class Events(Pane):
         """Select the order or the vehicle that the event under the cursor is about."""
         listed, count = self._listed()
         if self._cursor is not None and self._cursor < count:
-            event = self.view.chronicle.history[listed[self._cursor]]
+            event = self.view.history.events[listed[self._cursor]]
             if order := getattr(event, "order", None):
                 self.view.selected = Selection("order", order)
             elif vehicle := getattr(event, "vehicle", None):
@@ -76,7 +76,7 @@ class Events(Pane):
     def _keep_alarm(self, rows: list[tuple[int, Line]], listed: list[int], width: int) -> None:
         """The latest alarm takes the top rows when it would scroll out of them."""
         recent = range(self._bottom, max(-1, self._bottom - ALARM_STAYS), -1)
-        latest = next((i for i in recent if is_alarm(self.view.chronicle.history[listed[i]])), None)
+        latest = next((i for i in recent if is_alarm(self.view.history.events[listed[i]])), None)
         if latest is None or latest > rows[0][0]:
             return
         lines = self._lines(listed, latest, width)
@@ -95,15 +95,15 @@ class Events(Pane):
 
     def _listed(self) -> tuple[list[int], int]:
         """Indexes into the history, and how many of them lie before the moment on screen."""
-        view, chronicle = self.view, self.view.chronicle
-        if self._terms != (chronicle, self.filter):
-            self._terms = chronicle, self.filter
+        view, history = self.view, self.view.history
+        if self._terms != (history, self.filter):
+            self._terms = history, self.filter
             self._start_over()
-        listed = chronicle.told
+        listed = history.listed
         if self.filter:
             for index in listed[self._searched : self._searched + SEARCHED_A_FRAME]:
-                event = chronicle.history[index]
-                words = "".join(text for text, _ in tell(view, event))
+                event = history.events[index]
+                words = "".join(text for text, _ in describe(view, event))
                 if self.matches(f"{event.__struct_config__.tag} {words}"):
                     self._found.append(index)
                 self._searched += 1
@@ -124,9 +124,9 @@ class Events(Pane):
         if key not in self._wrapped:
             if len(self._wrapped) > 500:
                 self._wrapped.clear()
-            event = self.view.chronicle.history[listed[at]]
+            event = self.view.history.events[listed[at]]
             stamp = f"{self.view.units.time(event.t):>5} "
-            parts = wrap(tell(self.view, event), width - len(stamp))
+            parts = wrap(describe(self.view, event), width - len(stamp))
             lines = [
                 fit([(" " * len(stamp) if row else stamp, "dim"), *part], width)
                 for row, part in enumerate(parts if at == self._cursor else parts[:MOST_LINES])

@@ -1,15 +1,18 @@
 """The orders, with the queue at their head."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 
-from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, name, safe
-from dispatcher.console.panes.table import Column, Table, naturally
-from dispatcher.console.view import View
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.lines import Line
+from dispatcher.console.model.text import amount, name, naturally, safe
+from dispatcher.console.model.view import View
+from dispatcher.console.panes.table import TableColumn, TablePane
 from dispatcher.core.state import OrderState
 
 
-class Orders(Table[OrderState]):
+class OrdersPane(TablePane[OrderState]):
     title = "Orders"
     kind = "order"
     nothing = "No order has come in yet."
@@ -38,63 +41,38 @@ class Orders(Table[OrderState]):
             lines.append([(f"{len(state.stuck):,} unplanned: {reason}", "bad")])
         return lines
 
-    def columns(self, width: int) -> list[Column[OrderState]]:
+    def columns(self, width: int) -> list[TableColumn[OrderState]]:
         view = self.view
-        ids = max(3, min(width // 4, view.chronicle.longest_id))
+        ids = max(3, min(width // 4, view.history.longest_id))
         clock = phrases.time_width(view)
         vans = max(4, min(width // 6, max(map(len, view.state.start.names), default=0)))
 
         def ink(order: OrderState) -> str:
             return "text" if order.open else "dim"
 
-        def time(order: OrderState, tick: float) -> Line:
-            return [(phrases.time_or_blank(view, tick), ink(order))]
+        def title(order: OrderState) -> Line:
+            return [(name(order.id, ids), ink(order))]
 
-        columns: list[Column[OrderState]] = [
-            Column("id", ids, lambda o: [(name(o.id, ids), ink(o))], lambda o: naturally(o.id)),
-            Column("status", 11, lambda o: [phrases.order_status(view, o)], self._urgency),
-            Column(
-                "on",
-                vans,
-                lambda o: [(name(o.vehicle or "", vans), view.ink(o.vehicle))],
-                lambda o: naturally(o.vehicle or ""),
-                rank=2,
-            ),
-            Column(
-                "demand",
-                6,
-                lambda o: [(amount(o.demand), ink(o))],
-                lambda o: o.demand,
-                rank=4,
-                right=True,
-            ),
-            Column(
-                "age",
-                7,
-                lambda o: [(self._age(o), ink(o))],
-                lambda o: phrases.waited(view, o),
-                rank=1,
-                right=True,
-            ),
-            Column(
-                "at",
-                clock,
-                lambda o: time(o, view.forecast.starts(o)),
-                view.forecast.starts,
-                rank=2,
-                right=True,
-            ),
+        def vehicle(order: OrderState) -> Line:
+            return [(name(order.vehicle or "", vans), view.ink(order.vehicle))]
+
+        figures = partial(TableColumn[OrderState].of_figures, ink=ink)
+        columns = [
+            TableColumn("id", ids, title, lambda o: naturally(o.id)),
+            TableColumn("status", 11, lambda o: [phrases.order_status(view, o)], self._urgency),
+            TableColumn("on", vans, vehicle, lambda o: naturally(o.vehicle or ""), rank=2),
+            figures("demand", 6, lambda o: o.demand, amount, rank=4),
+            figures("age", 7, self._age, view.units.duration, rank=1),
+            figures("at", clock, view.estimates.starts, view.time, rank=2),
         ]
-        if view.chronicle.has_deadlines:
-            columns.append(
-                Column("due", clock, lambda o: time(o, o.due), lambda o: o.due, 3, right=True)
-            )
+        if view.history.has_deadlines:
+            columns.append(figures("due", clock, lambda o: o.due, view.time, rank=3))
         return columns
 
-    def _age(self, order: OrderState) -> str:
+    def _age(self, order: OrderState) -> float:
         if order.status == "cancelled":
-            return ""
-        return self.view.units.duration(phrases.waited(self.view, order))
+            return math.inf
+        return (self.view.now if order.served is None else order.served) - order.placed
 
     def _urgency(self, order: OrderState) -> tuple[int, float]:
         """The queue, what runs late, the rest and what is done. By age, which no replan changes."""
@@ -102,5 +80,5 @@ class Orders(Table[OrderState]):
             return 0, order.placed
         if not order.open:
             return 4, -(order.served or order.placed)
-        rank = 1 if self.view.forecast.risk(order) else 2 if order.status == "committed" else 3
+        rank = 1 if self.view.estimates.risk(order) else 2 if order.status == "committed" else 3
         return rank, order.placed

@@ -1,20 +1,19 @@
 """A table that sorts, filters and draws only the rows in sight."""
 
-import re
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-from dispatcher.console.lines import Line, fit, joined, message, most_needed, on
-from dispatcher.console.panes.base import Move, Pane
-from dispatcher.console.view import Kept, Selection, View
+from dispatcher.console.drawing.lines import Line, fit, joined, message, most_needed, on
+from dispatcher.console.model.view import Cached, Selection, View
+from dispatcher.console.panes.base import Movement, Pane
 
 Row = TypeVar("Row")
 
 
 @dataclass
-class Column(Generic[Row]):
+class TableColumn(Generic[Row]):
     title: str
     width: int
     cell: Callable[[Row], Line]
@@ -22,14 +21,25 @@ class Column(Generic[Row]):
     rank: int = 0  # the highest is the first to go from a narrow pane
     right: bool = False
 
+    @classmethod
+    def of_figures(
+        cls,
+        title: str,
+        width: int,
+        value: Callable[[Row], float],
+        write: Callable[[float], str],
+        rank: int,
+        ink: Callable[[Row], str] = lambda row: "text",
+    ) -> "TableColumn[Row]":
+        """It sorts by the figure that it shows. An infinite one is left blank."""
 
-@lru_cache(maxsize=1 << 16)
-def naturally(text: str) -> str:
-    """A key that puts v2 before v10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text[:200].casefold())
+        def cell(row: Row) -> Line:
+            return [(write(figure), ink(row))] if (figure := value(row)) < math.inf else []
+
+        return cls(title, width, cell, value, rank, right=True)
 
 
-class Table(Pane, Generic[Row]):
+class TablePane(Pane, Generic[Row]):
     """The cursor is the view's selection, so it stays with its row however the rows move."""
 
     kind: ClassVar[Literal["vehicle", "order"]]
@@ -40,16 +50,16 @@ class Table(Pane, Generic[Row]):
     def __init__(self, view: View, sorted_by: str) -> None:
         super().__init__(view)
         self._sorted_by, self._descending = sorted_by, False
-        self._kept: Kept[tuple[list[str], dict[str, int]]] = Kept(view)
+        self._cached: Cached[tuple[list[str], dict[str, int]]] = Cached(view)
         self._top = self._first_line = 0
         self._followed: str | None = None
-        self._shown: list[Column[Row]] = []
+        self._shown: list[TableColumn[Row]] = []
         self._drawn: list[str] = []
 
     def rows(self) -> Mapping[str, Row]:
         raise NotImplementedError
 
-    def columns(self, width: int) -> list[Column[Row]]:
+    def columns(self, width: int) -> list[TableColumn[Row]]:
         raise NotImplementedError
 
     def words(self, row: Row) -> str:
@@ -90,7 +100,7 @@ class Table(Pane, Generic[Row]):
         shown, known = len(self.keys()), len(self.rows())
         return [(f"{shown:,} of {known:,}" if self.filter else f"{known:,}", "dim")]
 
-    def steer(self, move: Move) -> None:
+    def steer(self, move: Movement) -> None:
         titles = [column.title for column in self._shown if column.key]
         if move in ("left", "right") and titles:
             # Each column comes twice: ascending, then descending.
@@ -124,7 +134,7 @@ class Table(Pane, Generic[Row]):
         row = self.view.vehicle if self.kind == "vehicle" else self.view.order
         return self._arranged()[1].get(row.id) if row else None
 
-    def _heading(self, column: Column[Row]) -> Line:
+    def _heading(self, column: TableColumn[Row]) -> Line:
         if column.title != self._sorted_by:
             return fit([(column.title, "dim")], column.width, column.right)
         title = column.title[: column.width - 1] + ("↓" if self._descending else "↑")
@@ -132,7 +142,7 @@ class Table(Pane, Generic[Row]):
 
     def _arranged(self) -> tuple[list[str], dict[str, int]]:
         terms = self.filter, self._sorted_by, self._descending
-        return self._kept.get(self._arrange, len(self.rows()), terms, timed=True)
+        return self._cached.get(self._arrange, len(self.rows()), terms, timed=True)
 
     def _arrange(self) -> tuple[list[str], dict[str, int]]:
         rows = self.rows()

@@ -4,11 +4,12 @@ import math
 from bisect import bisect_right
 from itertools import groupby
 
-from dispatcher.console.chronicle import Shift
-from dispatcher.console.lines import Line, joined, most_needed, round_below
-from dispatcher.console.panes.table import Column
-from dispatcher.console.panes.vehicles import Fleet
-from dispatcher.console.view import Kept, View
+from dispatcher.console.drawing.lines import Line, joined, most_needed
+from dispatcher.console.model.history import VehicleDay
+from dispatcher.console.model.text import round_below
+from dispatcher.console.model.view import Cached, View
+from dispatcher.console.panes.table import TableColumn
+from dispatcher.console.panes.vehicles import FleetPane
 from dispatcher.core.state import Activity, VehicleState
 
 # Without an ink of its own a sign takes the vehicle's.
@@ -28,15 +29,15 @@ _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _LEGEND: tuple[Activity, ...] = ("driving", "serving", "holding", "unavailable", "waiting")
 
 
-class Timeline(Fleet):
+class TimelinePane(FleetPane):
     title = "Timeline"
     hints = (("/", "filter"),)
 
     def __init__(self, view: View) -> None:
         super().__init__(view)
-        self._bars: Kept[dict[str, Line]] = Kept(view)
+        self._bars: Cached[dict[str, Line]] = Cached(view)
 
-    def columns(self, width: int) -> list[Column[VehicleState]]:
+    def columns(self, width: int) -> list[TableColumn[VehicleState]]:
         view, names = self.view, self.name_column(width // 6)
         cells = max(1, width - names.width - 1)
         step = (view.horizon - view.begins) / cells
@@ -47,7 +48,7 @@ class Timeline(Fleet):
                 bars[vehicle.id] = self._bar(vehicle, cells, step)
             return bars[vehicle.id]
 
-        return [names, Column(self._axis(cells, step), cells, bar)]
+        return [names, TableColumn(self._axis(cells, step), cells, bar)]
 
     def note(self, width: int) -> Line:
         if self.filter:
@@ -73,12 +74,12 @@ class Timeline(Fleet):
 
     def _bar(self, vehicle: VehicleState, cells: int, step: float) -> Line:
         view = self.view
-        shift, begins = view.chronicle.shifts.get(vehicle.id, Shift()), view.begins
+        day, begins = view.history.days.get(vehicle.id, VehicleDay()), view.begins
         signs, now = [], view.now
         for cell in range(min(cells, int(max(0, now - begins) / step) + 1)):
-            at = bisect_right(shift.times, min(now, begins + (cell + 0.5) * step))
-            signs.append(_SIGNS[shift.activities[at - 1] if at else "idle"])
-        for served in shift.served[: vehicle.stops]:  # a stop may be too short to fill a cell
+            at = bisect_right(day.times, min(now, begins + (cell + 0.5) * step))
+            signs.append(_SIGNS[day.activities[at - 1] if at else "idle"])
+        for served in day.served[: vehicle.stops]:  # a stop may be too short to fill a cell
             cell = min(len(signs) - 1, int((served.t - begins) / step))
             signs[cell] = (_SIGNS["serving"][0], "bad" if served.late else "")
         own = view.ink(vehicle.id)

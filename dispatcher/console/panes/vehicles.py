@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 
-from dispatcher.console import phrases
-from dispatcher.console.lines import Line, amount, figure, gauge, name, width_of
-from dispatcher.console.panes.table import Column, Table, naturally
-from dispatcher.console.view import View
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.lines import Line, gauge, width_of
+from dispatcher.console.model.text import amount, figure, name, naturally
+from dispatcher.console.model.view import View
+from dispatcher.console.panes.table import TableColumn, TablePane
 from dispatcher.core.state import VehicleState
 
 STATE = len("unavailable")
 
 
-class Fleet(Table[VehicleState]):
+class FleetPane(TablePane[VehicleState]):
     """A table with a row for each vehicle."""
 
     kind = "vehicle"
@@ -28,12 +29,12 @@ class Fleet(Table[VehicleState]):
     def words(self, row: VehicleState) -> str:
         return f"{row.id} {row.activity(self.view.now)}"
 
-    def name_column(self, most: int) -> Column[VehicleState]:
+    def name_column(self, most: int) -> TableColumn[VehicleState]:
         view, rows = self.view, self.rows()
         if self._widest[0] != len(rows):
             self._widest = len(rows), max((width_of([(name(key), "")]) for key in rows), default=0)
         width = max(3, min(most, self._widest[1]))
-        return Column(
+        return TableColumn(
             "id",
             width,
             lambda vehicle: [(name(vehicle.id, width), f"{view.ink(vehicle.id)} bold")],
@@ -41,66 +42,35 @@ class Fleet(Table[VehicleState]):
         )
 
 
-class Vehicles(Fleet):
+class VehiclesPane(FleetPane):
     title = "Vehicles"
 
     def __init__(self, view: View) -> None:
         super().__init__(view, sorted_by="state")
 
-    def columns(self, width: int) -> list[Column[VehicleState]]:
-        view, forecast = self.view, self.view.forecast
+    def columns(self, width: int) -> list[TableColumn[VehicleState]]:
+        view, estimates = self.view, self.view.estimates
         capacity = amount(view.state.start.capacity)
-        stop = max(5, min(width // 7, view.chronicle.longest_id))
+        stop = max(5, min(width // 7, view.history.longest_id))
         narrow = width < 50
         places = 1 if view.state.start.depot.lat is not None else 0
         plan = 4 if narrow else 5
+        load = 4 if narrow else max(5, 2 * len(capacity) + 1)
+        figures = TableColumn[VehicleState].of_figures
+
+        def to_go(distance: float) -> str:
+            return figure(distance, plan, places) if distance else ""
+
         return [
             self.name_column(width // 6),
-            Column("state", STATE, self._state, self._standing),
-            Column("", 5, self._gauge, rank=4),
-            Column(
-                "load",
-                4 if narrow else max(5, 2 * len(capacity) + 1),
-                lambda vehicle: self._load(vehicle, narrow),
-                lambda vehicle: vehicle.load,
-                rank=1,
-                right=True,
-            ),
-            Column("next", stop, lambda vehicle: self._next(vehicle, stop), rank=1, right=True),
-            Column(
-                "at",
-                phrases.time_width(view),
-                lambda vehicle: [(phrases.time_or_blank(view, self._arrival(vehicle)), "text")],
-                self._arrival,
-                rank=1,
-                right=True,
-            ),
-            Column(
-                "stops",
-                5,
-                lambda vehicle: [(f"{self._stops(vehicle) or ''}", "text")],
-                self._stops,
-                rank=5,
-                right=True,
-            ),
-            Column(
-                "driven",
-                6,
-                lambda vehicle: [(figure(forecast.driven(vehicle), 6, places), "text")],
-                forecast.driven,
-                rank=2,
-                right=True,
-            ),
-            Column(
-                "plan",
-                plan,
-                lambda v: (
-                    [(figure(left, plan, places), "dim")] if (left := forecast.planned(v)) else []
-                ),
-                forecast.planned,
-                rank=3,
-                right=True,
-            ),
+            TableColumn("state", STATE, self._state, self._standing),
+            TableColumn("", 5, self._gauge, rank=4),
+            TableColumn("load", load, lambda v: self._load(v, narrow), lambda v: v.load, 1, True),
+            TableColumn("next", stop, lambda v: self._next(v, stop), rank=1, right=True),
+            figures("at", phrases.time_width(view), self._arrival, view.time, rank=1),
+            figures("stops", 5, self._stops, lambda stops: f"{stops or ''}", rank=5),
+            figures("driven", 6, estimates.driven, lambda d: figure(d, 6, places), rank=2),
+            figures("plan", plan, estimates.planned, to_go, rank=3, ink=lambda v: "dim"),
         ]
 
     def note(self, width: int) -> Line:
@@ -141,11 +111,11 @@ class Vehicles(Fleet):
         if not self._stops(vehicle):
             return []
         order = vehicle.target or self.view.state.orders[vehicle.route[0]]
-        return [(name(order.id, width), phrases.RISK_INKS[self.view.forecast.risk(order)])]
+        return [(name(order.id, width), phrases.RISK_INKS[self.view.estimates.risk(order)])]
 
     def _arrival(self, vehicle: VehicleState) -> float:
         if vehicle.target and vehicle.arrives <= self.view.now:
-            return self.view.forecast.starts(vehicle.target)
+            return self.view.estimates.starts(vehicle.target)
         if vehicle.target or vehicle.homeward:
             return vehicle.arrives
-        return self.view.forecast.table(vehicle).visits[0].arrives if vehicle.route else math.inf
+        return self.view.estimates.table(vehicle).visits[0].arrives if vehicle.route else math.inf

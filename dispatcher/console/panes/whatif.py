@@ -5,19 +5,10 @@ import contextlib
 import math
 import time
 
-from dispatcher.console.lines import (
-    Line,
-    figure,
-    fit,
-    joined,
-    message,
-    most_needed,
-    name,
-    on,
-    safe,
-)
+from dispatcher.console.drawing.lines import Line, fit, joined, message, most_needed, on
+from dispatcher.console.model.text import figure, name, safe
+from dispatcher.console.model.view import View
 from dispatcher.console.panes.base import Pane
-from dispatcher.console.view import View
 from dispatcher.whatif import Case, Choice, Figures, Weigher, portable
 from dispatcher.wording import count
 
@@ -26,7 +17,7 @@ LEAST_REST = 2.0  # real seconds between two rounds, so that the figures can be 
 BAR = 6  # cells on either side of the actual day
 
 
-class WhatIf(Pane):
+class WhatIfPane(Pane):
     title = "What if"
 
     def __init__(self, view: View) -> None:
@@ -140,8 +131,8 @@ class WhatIf(Pane):
 
     def _cases(self) -> list[Case]:
         view, current = self.view, self._current()
-        cases: list[Case] = [Choice(policy, current.depart) for policy in view.policies()]
-        if view.chronicle.has_deadlines or view.state.start.closes is not None:
+        cases: list[Case] = [Choice(policy, current.depart) for policy in view.choices("policy")]
+        if view.history.has_deadlines or view.state.start.closes is not None:
             cases.append(Choice(current.policy, "patient" if current.depart == "now" else "now"))
         return ["actual", *cases, "hindsight"]
 
@@ -150,7 +141,7 @@ class WhatIf(Pane):
         while True:
             state = view.state
             counts = len(state.orders), state.totals.cancelled, state.totals.unavailable
-            terms = (view.chronicle, counts, state.settings, state.over, state.ended, view.jumps)
+            terms = (view.history, counts, state.settings, state.over, state.ended, view.jumps)
             if terms[0] is not self._terms[0]:
                 self.rows, self.choice = {}, None
             if terms == self._terms or not state.orders:
@@ -169,7 +160,7 @@ class WhatIf(Pane):
         if not self.rows or None in self.rows.values():
             self.rows, self._as_of = rows, as_of
         self._busy, self.revision = True, self.revision + 1
-        history, cases = view.chronicle.history, list(rows)
+        history, cases = view.history.events, list(rows)
         async for case, figures in self.weigher.weigh(
             history, view.count, view.now, cases, view.metric
         ):

@@ -1,0 +1,1 @@
+"""The application: the main screen, the table of commands and what each one does."""

@@ -1,0 +1,169 @@
+"""Every command once: its keys, its words and when it applies.
+
+The keys, the footer, the help and the command palette are all read from this table.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from textual import events
+
+from dispatcher.console.app import conditions as needs
+from dispatcher.console.app.actions import Actions
+from dispatcher.console.panes.workspace import Workspace
+from feeds.messages import ReplanNow
+
+
+class Command(NamedTuple):
+    keys: str  # separated by spaces
+    title: str
+    run: Callable[[Actions], object]
+    refusal: Callable[[Workspace], str | None] = lambda space: None
+    acts: bool = False  # on the day, so the view first returns to the present
+    listed: bool = True  # in the command palette
+
+    @property
+    def label(self) -> str:
+        return " ".join(_LABELS.get(key, key) for key in self.keys.split())
+
+
+_LABELS = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "esc"}
+_LABELS |= {"pageup": "pgup", "pagedown": "pgdn"}
+
+PANES = ("map", "vehicles", "orders", "events", "detail", "charts", "timeline", "what-if pane")
+
+
+def _act(
+    keys: str,
+    title: str,
+    run: Callable[[Actions], object],
+    refusal: Callable[[Workspace], str | None] = needs.running,
+) -> Command:
+    return Command(keys, title, run, refusal, acts=True)
+
+
+def _move(keys: str, title: str, run: Callable[[Actions], object]) -> Command:
+    return Command(keys, title, run, listed=False)
+
+
+def _show(index: int) -> Command:
+    return Command(str(index + 1), f"Show the {PANES[index]}", lambda a: a.show_pane(index))
+
+
+GROUPS: dict[str, tuple[Command, ...]] = {
+    "Planning": (
+        _act("p", "Next policy", lambda a: a.day.cycle("policy", 1)),
+        _act("P", "Previous policy", lambda a: a.day.cycle("policy", -1)),
+        _act("s", "Next solver", lambda a: a.day.cycle("solver", 1)),
+        _act("S", "Previous solver", lambda a: a.day.cycle("solver", -1)),
+        _act("d", "Depart now, or patiently", lambda a: a.day.cycle("depart", 1)),
+        _act("o", "Options: policy, solver…", lambda a: a.day.choose_settings()),
+        _act("r", "Replan now", lambda a: a.day.session.send(ReplanNow())),
+        _act("x", "Stop the solve early", lambda a: a.day.stop_solve(), needs.solving),
+        _act("A", "Adopt the what-if row", lambda a: a.day.adopt(), needs.adoptable),
+    ),
+    "Orders and vehicles": (
+        _act("a", "Add an order", lambda a: a.day.add_order()),
+        _act("c", "Cancel the order", lambda a: a.day.cancel_order(), needs.open_order),
+        _act("m", "Move the order and pin it", lambda a: a.day.move_order(), needs.movable),
+        _act("M", "Unpin the order", lambda a: a.day.unpin_order(), needs.pinned),
+        _act("D", "Report the stop done", lambda a: a.day.report_done(), needs.reportable),
+        _act("u", "Vehicle out of service/back", lambda a: a.day.service(), needs.vehicle),
+        _act("g", "Send a holding vehicle now", lambda a: a.day.send_now(), needs.holding),
+        _act("F", "Finish the day", lambda a: a.day.finish(), needs.finishable),
+    ),
+    "Time": (
+        Command("space", "Pause, or go on", lambda a: a.pause(), needs.ticking),
+        Command("+ =", "Faster", lambda a: a.speed(1), needs.paced),
+        Command("- _", "Slower", lambda a: a.speed(-1), needs.paced),
+        Command(".", "Step to the next event", lambda a: a.step(), needs.steppable),
+        Command(",", "Look at the event before", lambda a: a.view.step(forward=False)),
+        Command("[", "Look back", lambda a: a.scrub(-0.01)),
+        Command("]", "Look forward", lambda a: a.scrub(0.01)),
+        Command("{", "Look far back", lambda a: a.scrub(-0.1)),
+        Command("}", "Look far forward", lambda a: a.scrub(0.1)),
+        Command("n", "Return to now", lambda a: a.view.look_at(math.inf)),
+        Command("R", "Restart the replay", lambda a: a.day.restart(), needs.replay),
+        Command("O", "Open another day", lambda a: a.day.open_day(), needs.replay),
+    ),
+    "Selecting": (
+        _move("down j", "Next row; pan the map", lambda a: a.steer("down")),
+        _move("up k", "Previous row; pan the map", lambda a: a.steer("up")),
+        _move("right l", "Next way to sort; pan", lambda a: a.steer("right")),
+        _move("left h", "Previous way to sort; pan", lambda a: a.steer("left")),
+        _move("pagedown", "A page down", lambda a: a.steer("page down")),
+        _move("pageup", "A page up", lambda a: a.steer("page up")),
+        _move("home", "First row", lambda a: a.steer("first")),
+        _move("end G", "Last row; follow events", lambda a: a.steer("last")),
+        Command("/", "Filter the table", lambda a: a.start_filter()),
+        Command("v", "Next vehicle", lambda a: a.select_vehicle(1)),
+        Command("V", "Previous vehicle", lambda a: a.select_vehicle(-1)),
+        Command("J", "Next stop on the route", lambda a: a.select_stop(1)),
+        Command("K", "Previous stop on the route", lambda a: a.select_stop(-1)),
+        _move("enter", "Open the row", lambda a: a.enter()),
+        _move("escape", "Clear filter or selection", lambda a: a.escape()),
+    ),
+    "Panes": (
+        _move("tab", "Next pane", lambda a: a.next_pane(1)),
+        _move("shift+tab", "Previous pane", lambda a: a.next_pane(-1)),
+        *map(_show, range(len(PANES) - 1)),
+        _show(len(PANES) - 1)._replace(keys=f"{len(PANES)} w"),
+        Command("z", "Maximise the pane/restore", lambda a: a.enlarge()),
+        Command(">", "Zoom the map in", lambda a: a.space.map.steer("in")),
+        Command("<", "Zoom the map out", lambda a: a.space.map.steer("out")),
+        Command("0", "Fit the map", lambda a: a.space.map.steer("reset")),
+    ),
+    "Console": (
+        Command("t", "Light or dark theme", lambda a: a.toggle_theme()),
+        Command("?", "Help: every key", lambda a: a.app.run_action("help")),
+        _move(": ctrl+p", "Command palette", lambda a: a.app.run_action("commands")),
+        Command("q ctrl+c", "Quit", lambda a: a.app.action_quit()),
+    ),
+}
+COMMANDS = [command for group in GROUPS.values() for command in group]
+BY_KEY = {key: command for command in COMMANDS for key in command.keys.split()}
+
+
+def command_for(event: events.Key) -> Command | None:
+    return BY_KEY.get(event.key) or BY_KEY.get(event.character or "")
+
+
+def footer_keys(space: Workspace) -> list[tuple[int, str, str]]:
+    """Rank, key and word. Those of the highest rank are left out of a narrow footer."""
+    if space.typing:
+        return [(0, "enter", "keep the filter"), (0, "esc", "clear it")]
+    view, vehicle = space.view, space.view.vehicle
+    paused = view.session.paused if view.session else view.playback.paused
+    ended = view.session is not None and view.session.state.ended
+    back = vehicle is not None and (not vehicle.available and not vehicle.returns)
+    offered = [
+        (1, "n", "now" if view.session else "end", view.past),
+        (1, "m", "move", True),
+        (1, "c", "cancel", True),
+        (1, "M", "unpin", True),
+        (1, "D", "done", True),
+        (1, "g", "go now", True),
+        (1, "u", "bring back" if back else "take out", view.order is None),
+        (1, "A", "adopt", space.pane is space.what_if),
+        (2, "space", "play" if paused else "pause", True),
+        (2, "p", "policy", True),
+        (2, "s", "solver", True),
+        (3, "+-", "speed", not ended),
+        (4, ".", "step", paused),
+        (2, "R", "restart", ended),
+        (2, "O", "open", ended),
+        (5, "a", "add", True),
+        (6, "o", "options", True),
+        (4, "w", "what if", space.what_if not in space.shown),
+        (2 if view.past or not view.session else 6, "[]", "look back", True),
+        (8, "F", "finish", True),
+        (1 if space.enlarged else 7, "z", "restore" if space.enlarged else "maximise", True),
+    ]
+    keys = [(r, k, word) for r, k, word, wanted in offered if wanted and _applies(k, space)]
+    keys += [(6, key, word) for key, word in space.pane.hints]
+    return [*keys, (4, ":", "commands"), (0, "?", "help"), (0, "q", "quit")]
+
+
+def _applies(key: str, space: Workspace) -> bool:
+    return not (BY_KEY.get(key) or BY_KEY[key[0]]).refusal(space)

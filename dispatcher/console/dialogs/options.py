@@ -1,0 +1,94 @@
+"""The picker for the policy and its numbers, the solver and the departure rule."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widget import Widget
+from textual.widgets import Input, Label, OptionList
+
+from dispatcher.console.dialogs.base import Choices, Dialog, field
+from dispatcher.console.model.text import safe
+from dispatcher.console.model.view import View
+from dispatcher.core.settings import check_setting, parse_parameters
+from instances.model import InputError
+from solvers.registry import parameters, solver_class
+
+Changes = list[tuple[str, str]]
+
+
+class _Column(Choices):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right,l", "app.focus_next"),
+        Binding("left,h", "app.focus_previous"),
+        Binding("enter", "screen.apply"),
+    ]
+
+
+class OptionsDialog(Dialog[Changes]):
+    keys = "tab next, enter apply, esc close"
+
+    def __init__(self, view: View) -> None:
+        super().__init__("Options")
+        self._view = view
+        self._values = {name: view.choices(name) for name in ("policy", "solver", "depart")}
+        self._lists: dict[str, _Column] = {}
+
+    def content(self) -> Iterable[Widget]:
+        view, columns = self._view, []
+        for setting, values in self._values.items():
+            choices = _Column(*(Content(safe(v)) for v in values), name=setting, compact=True)
+            if view.setting(setting) in values:
+                choices.highlighted = values.index(view.setting(setting))
+            self._lists[setting] = choices
+            columns.append(Vertical(Label(setting, classes="heading"), choices))
+        yield Horizontal(*columns, id="columns")
+        yield field("policy", value=view.setting("policy"))
+        yield field("set")
+        yield field("promise", "none; or a duration, such as 90m", view.setting("promise"))
+        yield field("stability", value=view.setting("stability"))
+        yield Label(id="about")
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        if event.option_list.name == "policy":
+            self.query_one("#policy", Input).value = self._chosen("policy")
+        elif event.option_list.name == "solver":
+            solver, entry = self._chosen("solver"), self.query_one("#set", Input)
+            given, kind = self._view.state.parameters.get(solver, {}), solver_class(solver)
+            entry.value = " ".join(f"{key}={value}" for key, value in given.items())
+            defaults = " ".join(f"{p.name}={_written(p.default)}" for p in parameters(kind))
+            entry.placeholder = defaults or "it has no parameters"
+            summary = (kind.__doc__ or "").strip().partition("\n")[0]
+            self.query_one("#about", Label).update(Content(safe(f"{solver}: {summary}")))
+
+    def on_input_submitted(self) -> None:
+        self.action_apply()
+
+    def action_apply(self) -> None:
+        view, solver = self._view, self._chosen("solver")
+        values = {"solver": solver, "depart": self._chosen("depart")}
+        values |= {key: self.value(key) for key in ("policy", "promise", "stability")}
+        changes = [(key, value) for key, value in values.items() if value != view.setting(key)]
+        before = view.state.parameters.get(solver, {})
+        try:
+            defaults = {p.name: _written(p.default) for p in parameters(solver_class(solver))}
+            wanted = {key: defaults[key] for key in before}  # one that was deleted goes back
+            wanted |= parse_parameters(self.value("set").split())
+            changes += [("set", f"{k}={v}") for k, v in wanted.items() if before.get(k) != v]
+            for key, value in changes:
+                check_setting(key, value, solver, view.state.parameters)
+        except InputError as error:
+            self.complain(error)
+        else:
+            self.action_answer([(key, value or "none") for key, value in changes])
+
+    def _chosen(self, setting: str) -> str:
+        return self._values[setting][self._lists[setting].highlighted or 0]
+
+
+def _written(value: object) -> str:
+    return (
+        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    )

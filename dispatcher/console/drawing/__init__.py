@@ -1,0 +1,1 @@
+"""How the model is turned into coloured lines of text."""

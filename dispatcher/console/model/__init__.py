@@ -1,0 +1,1 @@
+"""What is shown: the day at one moment, its history and the selection. Nothing here draws."""

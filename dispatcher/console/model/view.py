@@ -1,0 +1,233 @@
+"""The day as it is on screen: now or at an earlier moment, with what is selected in it."""
+
+import math
+import re
+import time
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from dispatcher.console.model.estimates import Estimates
+from dispatcher.console.model.history import History
+from dispatcher.console.model.text import round_below
+from dispatcher.core import events as ev
+from dispatcher.core.metric import Metric
+from dispatcher.core.planning.policies import policy_choices
+from dispatcher.core.state import OrderState, State, VehicleState
+from dispatcher.log import Log
+from dispatcher.runtime.clock import Clock
+from dispatcher.runtime.replay import Replay
+from dispatcher.runtime.session import Session
+from dispatcher.wording import Units
+from feeds.messages import ChangeSetting
+from solvers.registry import solver_names
+
+Value = TypeVar("Value")
+
+ROUTE_COLOURS = 10
+EVENTS_A_FRAME = 3000
+REVIEW_SECONDS = 60.0  # that a recorded day takes to play
+SMALL = 500  # a value made from at most this many items is worked out for every frame
+ITEMS_A_SECOND = 4000  # a larger one is cached for as long as its items take at this rate
+HURRIED = 5  # how many times longer a cached value lasts in a frame that a key waits for
+
+_time = attrgetter("t")
+
+
+class Selection(NamedTuple):
+    kind: Literal["vehicle", "order"]
+    id: str
+
+
+class View:
+    """Of a running session, or of a log under review. `update` brings it up to date."""
+
+    state: State
+
+    def __init__(self, source: Session | Log) -> None:
+        self.jumps = 0  # counts the jumps in time, each of which outdates all that is cached
+        self.stale = False  # whether something on screen lags, and needs another frame
+        self.hurried = False  # whether a key waits for the frame that is being drawn
+        self.show(source)
+
+    def show(self, source: Session | Log) -> None:
+        self._source = source
+        self.session = source if isinstance(source, Session) else None
+        self.selected: Selection | None = None
+        self._begin(source.history if isinstance(source, Session) else source.events)
+        self.playback = Clock(self.present, (self.present - self.begins) / REVIEW_SECONDS or 1.0)
+        self.playback.paused = True
+        self.update()
+
+    def update(self) -> list[ev.Event]:
+        """Give the events that have happened since the last call."""
+        session = self.session
+        if session and session.history is not self.history.events:
+            self._begin(session.history)
+        news = self.history.read(EVENTS_A_FRAME)
+        self.stale = self.history.behind
+        if self._asked:
+            self._settle_settings(news)
+        if not self.playback.paused:
+            self._move_to(self.playback.now)
+        if not self.past:
+            self.state, self.now = self._source.state, self.present
+            self.count = len(self.history.events)
+        self.metric = session.metric if session else Metric(self.state.start.speed)
+        self.estimates.move_to(self.state, self.metric, self.now)
+        return news
+
+    @property
+    def present(self) -> float:
+        return self.session.now if self.session else self._source.state.now
+
+    @property
+    def begins(self) -> float:
+        """Where charts and the slider start. Tick 0 of a day in clock times is just a midnight."""
+        start, first = self.state.start, self.history.first_order
+        if not start.clock:
+            return start.t
+        return self.present if first is None else first
+
+    @property
+    def horizon(self) -> float:
+        start, session = self.state.start, self.session
+        planned = start.length or start.closes
+        if isinstance(session, Replay) and session.recording.messages:
+            planned = planned or session.recording.messages[-1].time
+        if session is None or session.state.ended:
+            return max(self.present, self.begins + 1)
+        if planned and planned >= max(self.present, self.begins + 1):
+            return planned
+        # It moves on in steps, so that what is drawn against time holds still in between.
+        step = round_below(max(10.0, (self.present - self.begins) / 4))
+        return (self.present // step + 1) * step
+
+    @property
+    def order(self) -> OrderState | None:
+        kind, key = self.selected or ("", "")
+        return self.state.orders.get(key) if kind == "order" else None
+
+    @property
+    def vehicle(self) -> VehicleState | None:
+        """The selected vehicle, or the one that has the selected order."""
+        if order := self.order:
+            return self.state.vehicles.get(order.vehicle or "")
+        kind, key = self.selected or ("", "")
+        return self.state.vehicles.get(key) if kind == "vehicle" else None
+
+    @property
+    def size(self) -> int:
+        """How much there is to draw, for `Cached`."""
+        return self.state.open_orders + len(self.state.orders) // 8
+
+    def ink(self, vehicle: str | None) -> str:
+        known = self.state.vehicles.get(vehicle or "")
+        return f"route{known.number % ROUTE_COLOURS}" if known else "text"
+
+    def time(self, tick: float) -> str:
+        return self.units.time(tick, self.now)
+
+    def dated(self, tick: float) -> str:
+        """A time with its date, if the day has more than one."""
+        moments = [self.units.moment(each) for each in (tick, self.begins, self.horizon)]
+        several = len({moment.date() for moment in moments if moment}) > 1
+        return self.units.time(tick) + (f" {moments[0]:%d %b}" if several and moments[0] else "")
+
+    def setting(self, name: str) -> str:
+        """A setting's value, counting the changes that the day has yet to take in."""
+        if not self.past and not self.state.ended:
+            for change in reversed(self._asked):
+                if change.name == name:
+                    return change.value
+        value = getattr(self.state.settings, name)
+        return f"{value:g}" if isinstance(value, float) else value or ""
+
+    def choices(self, setting: str) -> list[str]:
+        """The values on offer. Each form of policy has the numbers that this day last gave it."""
+        if setting != "policy":
+            return solver_names(installed_only=True) if setting == "solver" else ["now", "patient"]
+        used = [switch.value for switch in self.history.switches if switch.name == "policy"]
+        policies = (*policy_choices(), self.state.start.policy, *used, self.setting("policy"))
+        return list({re.sub(r":[^+]*| ", "", policy): policy for policy in policies}.values())
+
+    def change(self, name: str, value: str) -> None:
+        assert self.session
+        self._asked.append(ChangeSetting(name=name, value=value))
+        self.session.send(self._asked[-1])
+
+    def look_at(self, tick: float) -> None:
+        """Show an earlier moment, or the present if `tick` is not before it."""
+        self.jumps += 1
+        self.playback.jump(max(tick, self.begins))
+        self._move_to(max(tick, self.begins))
+        self.update()
+
+    def step(self, forward: bool) -> None:
+        """Look at the next or the last moment at which something happened."""
+        history = self.history.events
+        self.playback.paused = True
+        if forward:
+            index = bisect_right(history, self.now, key=_time)
+            self.look_at(history[index].t if index < len(history) else math.inf)
+        else:
+            self.look_at(history[max(0, bisect_left(history, self.now, key=_time) - 1)].t)
+
+    def _move_to(self, tick: float) -> None:
+        if tick >= self.present:
+            self.past, self.playback.paused = False, True
+            return
+        count = max(1, bisect_right(self.history.events, tick, key=_time))
+        known = (self.count, self.state) if self.past else None
+        self.state = self.history.state_after(count, known)
+        self.past, self.now, self.count = True, tick, count
+
+    def _begin(self, history: list[ev.Event]) -> None:
+        self.history, self.estimates = History(history), Estimates()
+        self.history.read()
+        self.state = self._source.state
+        self.units = Units(self.state.start)
+        self.now, self.count, self.past = self.present, len(history), False
+        self.jumps += 1
+        self._asked: deque[ChangeSetting] = deque()
+
+    def _settle_settings(self, news: list[ev.Event]) -> None:
+        for event in news:
+            if isinstance(event, ev.Rejected) and event.source == "console":
+                self._asked.clear()
+            elif isinstance(event, ev.SettingChanged) and self._asked:
+                oldest = self._asked[0]
+                if (event.name, event.value) == (oldest.name, oldest.value):
+                    self._asked.popleft()
+
+
+class Cached(Generic[Value]):
+    """Something worked out from the day, and kept until the day or its terms change.
+
+    What is large follows the day less often, so that its share of the processor stays the same.
+    """
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._terms: object = None
+        self._facts: object = None
+        self._since = 0.0
+
+    def get(
+        self, work_out: Callable[[], Value], size: int, terms: object = (), timed: bool = False
+    ) -> Value:
+        """New `terms` count at once. A `timed` value also changes with the day's clock."""
+        view = self._view
+        terms, facts = (view.jumps, terms), (view.count, view.history.count, timed and view.now)
+        if terms == self._terms:
+            if facts == self._facts:
+                return self._value
+            lasts = size / ITEMS_A_SECOND * (HURRIED if view.hurried else 1)
+            if size > SMALL and time.monotonic() - self._since < lasts:
+                view.stale = True
+                return self._value
+        self._value: Value = work_out()
+        self._terms, self._facts, self._since = terms, facts, time.monotonic()
+        return self._value
