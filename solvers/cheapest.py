@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Floats, Ints, Plan, Problem
+from solvers.problem import DEPOT, Floats, Ints, Plan, Problem
+from solvers.tolerances import LOAD_TOLERANCE, TIME_TOLERANCE
 
 # Above this many pairs of order and position, patching a route's offers beats redoing them.
 _PATCH_ABOVE = 4000

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Plan, Problem
+from solvers.problem import DEPOT, Plan, Problem
+from solvers.tolerances import CHECKED_LOAD_TOLERANCE, CHECKED_TIME_TOLERANCE
 
 
 def fault(problem: Problem, plan: Plan) -> str | None:
@@ -36,16 +37,16 @@ def _route_fault(problem: Problem, index: int, route: list[int]) -> str | None:
     if not route:
         return None
     load, room = float(problem.demand[route].sum()), problem.vehicle(index).room
-    if load > room + 2 * LOAD_TOLERANCE:
+    if load > room + CHECKED_LOAD_TOLERANCE:
         return f"route {index} takes on {load:g}, but its vehicle has room for {room:g}"
     for stop in route:
         if problem.pinned.item(stop) not in (-1, index):
             return f"order {_name(problem, stop)} is pinned to another vehicle"
     if problem.timed:
         for stop, start in zip(route, problem.starts(index, route), strict=True):
-            if start > problem.due.item(stop) + 2 * TIME_TOLERANCE:
+            if start > problem.due.item(stop) + CHECKED_TIME_TOLERANCE:
                 return f"order {_name(problem, stop)} is served after it is due"
-            if start > problem.latest.item(stop) + 2 * TIME_TOLERANCE:
+            if start > problem.latest.item(stop) + CHECKED_TIME_TOLERANCE:
                 return f"route {index} is not home by closing time"
     return None
 

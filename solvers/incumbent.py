@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.base import Progress, Search
 from solvers.problem import Plan, Problem
+from solvers.tolerances import COST_TOLERANCE
 
 
 def generator(search: Search) -> np.random.Generator:
@@ -24,7 +25,7 @@ class Incumbent:
     def offer(self, plan: Plan) -> None:
         """Keep the plan if it leaves out fewer orders, or as few and costs less."""
         left_out, cost = self._problem.size - sum(map(len, plan)), self._problem.cost(plan)
-        if (left_out, cost * (1 + 1e-12)) < (self.left_out, self._cost):
+        if (left_out, cost * (1 + COST_TOLERANCE)) < (self.left_out, self._cost):
             self.plan, self.left_out, self._cost = plan, left_out, cost
             self._length = self._problem.length(plan)
 

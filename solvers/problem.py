@@ -9,25 +9,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.tolerances import LOAD_TOLERANCE as LOAD_TOLERANCE, TIME_TOLERANCE as TIME_TOLERANCE
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Nodes = NDArray[np.uint32]  # unsigned, which spares compiled code a test for negative indices
 
 # A plan holds one route for each of `Problem.vehicles`, in order, then one for each spare vehicle
 # that it calls out. A route lists order nodes only: neither its start nor the depot.
 Plan = list[list[int]]
 
 DEPOT = 0
-LOAD_TOLERANCE = 1e-10
-TIME_TOLERANCE = 1e-6
 
 
-class Vehicle(NamedTuple):
+class RouteStart(NamedTuple):
     """A vehicle that is under way or already has a route."""
 
     start: int  # the node where it will be free; DEPOT if it has not left, or is on its way back
     free: float  # when it can leave that node
     room: float
     route: tuple[int, ...] = ()  # its current plan, which is feasible
+
+
+Vehicle = RouteStart
 
 
 class Outlook(NamedTuple):
@@ -57,7 +61,7 @@ class Problem:
     pinned: Ints  # the index in `vehicles` that must serve the order, or -1
     capacity: float  # the room of a spare vehicle
     spare: int  # vehicles that can still leave the depot at `now`; `size` if there is no limit
-    vehicles: tuple[Vehicle, ...] = ()
+    vehicles: tuple[RouteStart, ...] = ()
     now: float = 0.0
     closes: float = math.inf
     stability: float = 0.0  # the cost of taking an order off the vehicle that has it
@@ -87,11 +91,11 @@ class Problem:
             owner[list(vehicle.route)] = index
         return owner
 
-    def vehicle(self, index: int) -> Vehicle:
+    def vehicle(self, index: int) -> RouteStart:
         """The vehicle that drives route `index` of a plan."""
         if index < len(self.vehicles):
             return self.vehicles[index]
-        return Vehicle(DEPOT, self.now, self.capacity)
+        return RouteStart(DEPOT, self.now, self.capacity)
 
     def current(self) -> Plan:
         return [list(vehicle.route) for vehicle in self.vehicles]

@@ -1,13 +1,9 @@
 """The compiled search loop."""
 
-import hashlib
 import math
-from collections.abc import Callable
-from pathlib import Path
-from typing import cast
 
-from numba import njit
-
+from solvers.compiling import inlined, kernel
+from solvers.lns.arrays import UNPLANNED, Arrays
 from solvers.lns.linked_routes import (
     LATE,
     copy_touched,
@@ -20,14 +16,14 @@ from solvers.lns.linked_routes import (
 from solvers.lns.random_numbers import below, uniform
 from solvers.lns.recreate import recreate
 from solvers.lns.ruin import list_neighbours, remove_strings, turn_round
-from solvers.lns.state import UNPLANNED, State, compiled
 
-TURN_CHANCE = 0.05
+LEAST_GAIN = 1e-9  # in mean legs; less is rounding
+TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
 RETRIED = 5  # left-out orders that an iteration tries again
 
 
-@compiled
-def _link_up(state: State) -> None:
+@inlined
+def _link_up(state: Arrays) -> None:
     """Build the routes of the plan to start from; what it leaves out becomes pending."""
     run = state.run[0]
     for index in range(len(state.routes)):
@@ -43,8 +39,8 @@ def _link_up(state: State) -> None:
             run.pending += 1
 
 
-@compiled
-def _ruin(state: State) -> int:
+@inlined
+def _ruin(state: Arrays) -> int:
     """Fill the pending list. Returns how many of its orders come from the end of `left_out`."""
     run = state.run[0]
     centre = 1 + below(run, run.size)
@@ -64,8 +60,8 @@ def _ruin(state: State) -> int:
     return retried
 
 
-@compiled
-def _judge(state: State, retried: int) -> None:
+@inlined
+def _judge(state: Arrays, retried: int) -> None:
     """Accept or undo an iteration. Fewer orders left out comes first, then the cost."""
     run = state.run[0]
     dearer = longer = 0.0
@@ -92,45 +88,30 @@ def _judge(state: State, retried: int) -> None:
     run.pending = 0
 
 
-@compiled
-def _note_best(state: State) -> None:
+@inlined
+def _note_best(state: Arrays) -> None:
     run = state.run[0]
-    cheaper = run.cost < run.best_cost - 1e-9 * run.mean_leg
+    cheaper = run.cost < run.best_cost - LEAST_GAIN * run.mean_leg
     if not run.started or run.left_out < run.best_left_out or cheaper:
         run.best_cost, run.best_length, run.best_left_out = run.cost, run.length, run.left_out
         for link in range(run.size + 1 + run.in_use):
             state.best[link] = state.links[link].next
 
 
-def _entry(sources: int) -> Callable[[State, int], int]:
-    # numba renews its cache when this file or a closure's value changes, but not when a file
-    # that is called does. So the closure holds a digest of them all.
-    def advance(state: State, iterations: int) -> int:
-        """Iterate. The very first iteration completes the plan to start from, ruining nothing."""
-        run = state.run[0]
-        for _ in range(iterations):
-            retried = 0
-            if run.started:
-                retried = _ruin(state)
-            else:
-                _link_up(state)
-            for slot in range(run.touched):
-                retime_route(state, state.touched[slot])
-            recreate(state)
-            _judge(state, retried)
-            _note_best(state)
-            run.started = True
-            run.heat *= run.cooling
-        return sources
-
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Callable[[State, int], int], njit(nogil=True, cache=True, **options)(advance))
-
-
-def _digest() -> int:
-    parts = ("state", "random_numbers", "linked_routes", "ruin", "recreate")
-    text = b"".join(Path(__file__).with_name(f"{part}.py").read_bytes() for part in parts)
-    return int.from_bytes(hashlib.sha256(text).digest()[:7])
-
-
-advance = _entry(_digest())
+@kernel
+def advance(state: Arrays, iterations: int) -> None:
+    """Iterate. The very first iteration completes the plan to start from, ruining nothing."""
+    run = state.run[0]
+    for _ in range(iterations):
+        retried = 0
+        if run.started:
+            retried = _ruin(state)
+        else:
+            _link_up(state)
+        for slot in range(run.touched):
+            retime_route(state, state.touched[slot])
+        recreate(state)
+        _judge(state, retried)
+        _note_best(state)
+        run.started = True
+        run.heat *= run.cooling

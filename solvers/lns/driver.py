@@ -7,15 +7,16 @@ import numpy as np
 
 from solvers.base import Progress, Search
 from solvers.lns.anneal import advance
+from solvers.lns.arrays import Arrays, best_plan, load
 from solvers.lns.lookahead import credit
 from solvers.lns.savings import savings_routes
-from solvers.lns.state import State, best_plan, load
 from solvers.problem import Plan, Problem
 
 if TYPE_CHECKING:
     from solvers.lns import Lns
 
 BURST_SECONDS = 0.001
+FIRST_BURST, BURST_GROWTH = 16, 4.0  # iterations, and the most that they grow from burst to burst
 SAVINGS_SIZE = 200  # orders, from which savings make the first plan
 SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
 HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
@@ -68,11 +69,11 @@ def _first_plan(problem: Problem, search: Search) -> Plan:
     return problem.current()
 
 
-def _anneal(state: State, search: Search, iterations: int, began: float) -> None:
+def _anneal(state: Arrays, search: Search, iterations: int, began: float) -> None:
     """Bursts follow the clock, but with a budget of iterations the result does not."""
     run = state.run[0]
     run["heat"], run["cooling"] = HOT, (COLD / HOT) ** (1 / max(iterations, 1))
-    done, burst = 0, 16
+    done, burst = 0, FIRST_BURST
     while True:
         search.report(Progress(done, float(run["best_length"])))
         now = time.perf_counter()
@@ -88,4 +89,4 @@ def _anneal(state: State, search: Search, iterations: int, began: float) -> None
         advance(state, burst)
         done += burst
         pace = BURST_SECONDS / max(time.perf_counter() - now, 1e-6)
-        burst = max(1, int(burst * min(pace, 4.0)))
+        burst = max(1, int(burst * min(pace, BURST_GROWTH)))

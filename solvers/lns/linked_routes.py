@@ -1,13 +1,16 @@
 """Edits to routes, their timing and price, and taking the edits back."""
 
-from solvers.lns.state import UNPLANNED, Records, State, compiled
-from solvers.problem import DEPOT, TIME_TOLERANCE
+from solvers.compiling import inlined
+from solvers.lns.arrays import UNPLANNED, Arrays, Records
+from solvers.problem import DEPOT
+from solvers.tolerances import TIME_TOLERANCE
 
 LATE = 1e300  # the price of a route that misses a deadline
+ROUNDING = 0.99 * TIME_TOLERANCE  # on top of the tolerance in `latest`, and within the checker's
 
 
-@compiled
-def touch(state: State, index: int) -> None:
+@inlined
+def touch(state: Arrays, index: int) -> None:
     run, route = state.run[0], state.routes[index]
     if not route.touched:
         route.touched = True
@@ -15,8 +18,8 @@ def touch(state: State, index: int) -> None:
         run.touched += 1
 
 
-@compiled
-def join(state: State, first: int, second: int) -> None:
+@inlined
+def join(state: Arrays, first: int, second: int) -> None:
     link = state.links[first]
     link.next = second
     link.ahead = second if second <= state.run[0].size else DEPOT
@@ -24,8 +27,8 @@ def join(state: State, first: int, second: int) -> None:
     state.links[second].prev = first
 
 
-@compiled
-def take_out(state: State, order: int) -> None:
+@inlined
+def take_out(state: Arrays, order: int) -> None:
     run, link = state.run[0], state.links[order]
     route = state.routes[link.route]
     route.stops -= 1
@@ -36,8 +39,8 @@ def take_out(state: State, order: int) -> None:
     run.pending += 1
 
 
-@compiled
-def put_after(state: State, order: int, before: int) -> None:
+@inlined
+def put_after(state: Arrays, order: int, before: int) -> None:
     index = state.links[before].route
     route = state.routes[index]
     route.stops += 1
@@ -47,8 +50,8 @@ def put_after(state: State, order: int, before: int) -> None:
     join(state, before, order)
 
 
-@compiled
-def retime(state: State, head: int, first: int, last: int) -> None:
+@inlined
+def retime(state: Arrays, head: int, first: int, last: int) -> None:
     """Work out `leaves` from link `first` onward, and `deadline` from link `last` backward."""
     links = state.links
     before = links[links[first].prev]
@@ -64,22 +67,22 @@ def retime(state: State, head: int, first: int, last: int) -> None:
         link.deadline, last = deadline, link.prev
 
 
-@compiled
-def retime_route(state: State, index: int) -> None:
+@inlined
+def retime_route(state: Arrays, index: int) -> None:
     if state.run[0].timed:
         head = state.routes[index].head
         retime(state, head, state.links[head].next, state.links[head].prev)
 
 
-@compiled
+@inlined
 def refund(run: Records, room: float) -> float:
     """The share of its way home that a vehicle with this much room is let off."""
     share: float = run.credit * room / run.capacity
     return share
 
 
-@compiled
-def price(state: State, index: int) -> None:
+@inlined
+def price(state: Arrays, index: int) -> None:
     """Set a route's length, and its cost as the search sees it."""
     run, route = state.run[0], state.routes[index]
     link = state.links[route.head]
@@ -90,14 +93,14 @@ def price(state: State, index: int) -> None:
         if order.owner >= 0 and order.owner != index:
             extra += run.stability
         # Without the triangle inequality, even taking a stop out can make a route late.
-        if run.timed and link.leaves - order.service > order.latest + 0.99 * TIME_TOLERANCE:
+        if run.timed and link.leaves - order.service > order.latest + ROUNDING:
             extra = LATE
     route.length = length
     route.cost = length + extra - refund(run, route.room) * link.leg
 
 
-@compiled
-def copy_touched(state: State, accept: bool) -> None:
+@inlined
+def copy_touched(state: Arrays, accept: bool) -> None:
     """End an iteration: keep the routes that it changed, or put them back as they were."""
     run = state.run[0]
     links, to_links = state.kept_links, state.links

@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from solvers.lns.state import Records, compiled
+from solvers.compiling import inlined
+from solvers.lns.arrays import Records
+
+# Knuth's constants.
+MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
-@compiled
+@inlined
 def uniform(run: Records) -> float:
     """A number in [0, 1), from a 64-bit linear congruential generator's high bits."""
-    run.random = run.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    run.random = run.random * MULTIPLIER + INCREMENT
     return float(np.int64(run.random >> np.uint64(11))) * 2.0**-53
 
 
-@compiled
-def below(run: Records, limit: int) -> int:
+@inlined
+def below(run: Records, limit: float) -> int:
     return int(uniform(run) * limit)

@@ -2,19 +2,25 @@
 
 import math
 
+from solvers.compiling import inlined
+from solvers.lns.arrays import UNPLANNED, Arrays, Records
 from solvers.lns.linked_routes import put_after, refund, retime, touch
-from solvers.lns.random_numbers import uniform
+from solvers.lns.random_numbers import below, uniform
 from solvers.lns.ruin import list_neighbours
-from solvers.lns.state import UNPLANNED, State, compiled
 from solvers.problem import DEPOT
 
 NEAR = 20  # an order is tried beside this many neighbours
 BLINK = 0.01  # the chance of overlooking a place, so that repeated attempts differ
 NOWHERE = 0
 
+# Pending orders are put back in one of five sequences, drawn with these weights.
+AT_RANDOM, LARGEST, FARTHEST, NEAREST, MOST_URGENT = range(5)
+WEIGHTS = (4, 4, 2, 1, 2)
+TOTAL_WEIGHT = sum(WEIGHTS)
 
-@compiled
-def recreate(state: State) -> None:
+
+@inlined
+def recreate(state: Arrays) -> None:
     """Place the pending orders. Those that fit nowhere stay pending."""
     run = state.run[0]
     _sort_pending(state)
@@ -35,20 +41,29 @@ def recreate(state: State) -> None:
             retime(state, state.routes[index].head, order, order)
 
 
-@compiled
-def _sort_pending(state: State) -> None:
-    """At random, or largest, farthest, nearest or most urgent first."""
+@inlined
+def _draw_sequence(run: Records) -> int:
+    draw = below(run, TOTAL_WEIGHT if run.timed else TOTAL_WEIGHT - WEIGHTS[MOST_URGENT])
+    sequence = 0
+    while draw >= WEIGHTS[sequence]:
+        draw -= WEIGHTS[sequence]
+        sequence += 1
+    return sequence
+
+
+@inlined
+def _sort_pending(state: Arrays) -> None:
     run = state.run[0]
-    rule = uniform(run) * (13 if run.timed else 11) if run.started else 8.0
+    first = _draw_sequence(run) if run.started else FARTHEST
     for count in range(run.pending):
         order = state.pending[count]
-        if rule < 4:
+        if first == AT_RANDOM:
             key = uniform(run)
-        elif rule < 8:
+        elif first == LARGEST:
             key = -state.orders[order].demand
-        elif rule < 10:
+        elif first == FARTHEST:
             key = -state.distance[DEPOT, order]
-        elif rule < 11:
+        elif first == NEAREST:
             key = state.distance[DEPOT, order]
         else:
             key = state.orders[order].latest
@@ -61,8 +76,8 @@ def _sort_pending(state: State) -> None:
         state.keys[slot], state.pending[slot] = key, order
 
 
-@compiled
-def _cheapest_place(state: State, order: int) -> int:
+@inlined
+def _cheapest_place(state: Arrays, order: int) -> int:
     """The link to put an order after: beside a neighbour, or at either end of a route.
 
     Every place is tried only if there is none beside a neighbour.
@@ -93,8 +108,8 @@ def _cheapest_place(state: State, order: int) -> int:
     return place
 
 
-@compiled
-def _added_cost(state: State, stop: int, before: int, limit: float) -> float:
+@inlined
+def _added_cost(state: Arrays, stop: int, before: int, limit: float) -> float:
     """What a stop adds after link `before`; inf if it makes the route late. Constant time."""
     run, link, order = state.run[0], state.links[before], state.orders[stop]
     onward = state.distance[stop, link.ahead]

@@ -1,16 +1,18 @@
 """Taking a plan apart: strings of stops that lie close together, on a few routes."""
 
+from solvers.compiling import inlined
+from solvers.lns.arrays import UNPLANNED, Arrays
 from solvers.lns.linked_routes import join, take_out, touch
 from solvers.lns.random_numbers import below, uniform
-from solvers.lns.state import UNPLANNED, State, compiled
 
 LONGEST_STRING = 10
 SPLIT_CHANCE = 0.5  # of leaving a run of stops in the middle of a string
 SPLIT_GROWTH = 0.9  # the chance that this run grows by one more
+WHOLE_TURN_CHANCE = 0.5  # of reversing all of a route and not only its tail
 
 
-@compiled
-def list_neighbours(state: State, order: int) -> None:
+@inlined
+def list_neighbours(state: Arrays, order: int) -> None:
     """Find the nearest orders. Done on first use, so that a short search pays only for its own."""
     if state.orders[order].listed:
         return
@@ -31,15 +33,17 @@ def list_neighbours(state: State, order: int) -> None:
         state.neighbours[order, slot] = other
 
 
-@compiled
-def remove_strings(state: State, centre: int) -> None:
+@inlined
+def remove_strings(state: Arrays, centre: int) -> None:
     """Slack induction by string removals (Christiaens and Vanden Berghe 2020)."""
     run = state.run[0]
     driven = 0
     for index in range(run.in_use):
         driven += state.routes[index].stops > 0
     longest = min(float(LONGEST_STRING), max((run.size - run.left_out) / max(driven, 1), 1.0))
-    strings = 1 + int(uniform(run) * max(4 * run.removed / (1 + longest) - 1, 1.0))
+    # Both the number of strings and their lengths are uniform, so each averages half its most.
+    most_strings = 2 * run.removed / ((1 + longest) / 2) - 1
+    strings = 1 + below(run, max(most_strings, 1.0))
     for slot in range(state.neighbours.shape[1]):
         order = state.neighbours[centre, slot]
         index = state.links[order].route
@@ -50,8 +54,8 @@ def remove_strings(state: State, centre: int) -> None:
                 break
 
 
-@compiled
-def _remove_string(state: State, order: int, longest: float) -> None:
+@inlined
+def _remove_string(state: Arrays, order: int, longest: float) -> None:
     run, links = state.run[0], state.links
     route = state.routes[links[order].route]
     count = min(1 + int(uniform(run) * min(float(route.stops), longest)), route.stops)
@@ -76,14 +80,14 @@ def _remove_string(state: State, order: int, longest: float) -> None:
             take_out(state, stop)
 
 
-@compiled
-def turn_round(state: State, order: int) -> None:
+@inlined
+def turn_round(state: Arrays, order: int) -> None:
     """Reverse an order's route, whole or from that order on. Strings are too short to do it."""
     links = state.links
     index = links[order].route
     head = state.routes[index].head
     touch(state, index)
-    if uniform(state.run[0]) < 0.5:
+    if uniform(state.run[0]) < WHOLE_TURN_CHANCE:
         order = links[head].next
     before, stop = links[order].prev, links[head].prev
     end = before

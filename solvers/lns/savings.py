@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.problem import DEPOT, LOAD_TOLERANCE, Plan, Problem
+from solvers.problem import DEPOT, Plan, Problem
+from solvers.tolerances import LOAD_TOLERANCE
 
 PARTNERS = 30  # an order may be joined to this many of its nearest
 

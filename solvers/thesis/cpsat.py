@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from solvers.problem import LOAD_TOLERANCE, Floats, Ints, Problem
+from solvers.problem import Floats, Ints, Problem
+from solvers.tolerances import LOAD_TOLERANCE
 
 _POLL_SECONDS = 0.005
 _PULSE_SECONDS = 1.0
 
 
-class Outcome(NamedTuple):
+class Proof(NamedTuple):
     bound: float
     optimal: bool
 
@@ -53,7 +54,7 @@ def run(
     time_is_up: Callable[[], bool],
     found: Callable[[Ints, float], None],
     pulse: Callable[[float], None],
-) -> Outcome:
+) -> Proof:
     """Solve. `found` gets each solution's values, by variable index, and the bound at that time.
 
     `pulse` gets the bound every second, since a solver that stays silent is taken to have hung.
@@ -81,7 +82,7 @@ def run(
     status = solving.result()
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT refused the model: {solver.solution_info()}")
-    return Outcome(solver.best_objective_bound, status == cp_model.OPTIMAL)
+    return Proof(solver.best_objective_bound, status == cp_model.OPTIMAL)
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.problem import Problem, Vehicle
+from solvers.problem import Problem, RouteStart
 
 
 def make_problem(orders, *, starts=(), speed=1.0, distance=None, **fields):
@@ -51,7 +51,7 @@ def random_problem(
         opens = rng.uniform(0, 150, size)
         fields = {"opens": opens, "due": opens + rng.uniform(20, 150, size), "service": 3} | fields
     fleet = tuple(
-        Vehicle(size + 1 + index, rng.uniform(0, 20), capacity * rng.integers(1, 5) / 4)
+        RouteStart(size + 1 + index, rng.uniform(0, 20), capacity * rng.integers(1, 5) / 4)
         for index in range(vehicles)
     )
     problem = make_problem(points[:size], starts=points[size:], vehicles=fleet, **fields)

@@ -1,11 +1,11 @@
 import pytest
 
 from solvers.check import fault
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from tests.solvers.problems import make_problem
 
 ROW = [(10, 0), (20, 0), (30, 0)]
-FLEET = {"starts": [(0, 5)], "vehicles": (Vehicle(4, 0, 2),)}
+FLEET = {"starts": [(0, 5)], "vehicles": (RouteStart(4, 0, 2),)}
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.registry import make_solver, obstacle, solver_names
 from tests.solvers.problems import make_problem, random_problem
 
@@ -63,7 +63,7 @@ def test_no_orders(solve):
 
 
 def test_no_orders_keeps_a_route_for_each_vehicle(solve):
-    assert solve(make_problem([], starts=[(3, 4)], vehicles=(Vehicle(1, 0, 5),)))[0] == []
+    assert solve(make_problem([], starts=[(3, 4)], vehicles=(RouteStart(1, 0, 5),)))[0] == []
 
 
 def test_one_order(solve):
@@ -73,7 +73,7 @@ def test_one_order(solve):
 
 def test_two_orders_at_one_spot_join_the_vehicle_that_is_there(solve):
     # The vehicle's own stop makes two positions, and matching puts one order at each.
-    problem = make_problem([(3, 4)] * 3, starts=[(3, 4)], vehicles=(Vehicle(4, 0, 5, (3,)),))
+    problem = make_problem([(3, 4)] * 3, starts=[(3, 4)], vehicles=(RouteStart(4, 0, 5, (3,)),))
     assert problem.length(solve(problem)) == 5
 
 
@@ -89,7 +89,9 @@ def test_everything_at_the_depot(solve):
 
 def test_zero_demand_fits_a_full_vehicle(solve):
     far = [(90, 0), (91, 0), (90, 1)]
-    problem = make_problem(far, demand=0, starts=[(80, 0)], vehicles=(Vehicle(4, 0, 0),), spare=0)
+    problem = make_problem(
+        far, demand=0, starts=[(80, 0)], vehicles=(RouteStart(4, 0, 0),), spare=0
+    )
     assert sorted(solve(problem)[0]) == [1, 2, 3]
 
 
@@ -115,7 +117,7 @@ def test_an_order_larger_than_any_vehicle_is_left_out(solve):
 
 
 def test_a_nearly_full_vehicle_takes_only_what_fits(solve):
-    fleet = (Vehicle(3, 0, 1),)
+    fleet = (RouteStart(3, 0, 1),)
     problem = make_problem([(40, 0), (50, 1)], demand=[1, 2], starts=[(50, 0)], vehicles=fleet)
     assert 2 not in solve(problem)[0]
 
@@ -123,7 +125,7 @@ def test_a_nearly_full_vehicle_takes_only_what_fits(solve):
 def test_asymmetric_distances_set_the_direction(solve):
     # A one-way ring: depot, 2, 1, and the vehicle that holds order 1 can take order 2 first.
     distance = [[0, 2, 1], [1, 0, 2], [2, 1, 0]]
-    problem = make_problem(ROW[:2], distance=distance, vehicles=(Vehicle(0, 0, 10, (1,)),))
+    problem = make_problem(ROW[:2], distance=distance, vehicles=(RouteStart(0, 0, 10, (1,)),))
     assert problem.length(solve(problem)) == 3
 
 
@@ -143,7 +145,7 @@ def test_an_order_that_cannot_be_on_time_is_left_out(solve):
 
 
 def test_a_vehicle_that_is_busy_too_long_is_passed_over(solve):
-    problem = make_problem([(10, 0)], due=20, starts=[(11, 0)], vehicles=(Vehicle(2, 50, 10),))
+    problem = make_problem([(10, 0)], due=20, starts=[(11, 0)], vehicles=(RouteStart(2, 50, 10),))
     assert solve(problem)[0] == []
 
 
@@ -161,7 +163,7 @@ def test_no_vehicle_at_all(solve):
 
 
 def test_a_pinned_order_stays_though_another_vehicle_is_nearer(solve):
-    fleet = (Vehicle(3, 0, 10), Vehicle(4, 0, 1, (1,)))
+    fleet = (RouteStart(3, 0, 10), RouteStart(4, 0, 1, (1,)))
     problem = make_problem(
         [(49, 0), (-49, 0)], pinned=[1, -1], starts=[(50, 0), (-50, 0)], vehicles=fleet
     )

@@ -7,8 +7,16 @@ import numpy as np
 from solvers.base import Search
 from solvers.incumbent import generator
 from solvers.problem import Floats, Plan, Problem
-from solvers.thesis.ants.trails import Ant, Scent, Trails, disagreement, evaporate, lay, send_ants
-from solvers.thesis.population.compiled import streams
+from solvers.thesis.ants.trails import (
+    Ant,
+    Attraction,
+    Trails,
+    disagreement,
+    evaporate,
+    lay,
+    send_ants,
+)
+from solvers.thesis.population.random_numbers import streams
 from solvers.thesis.population.routes import network_of, plan_of
 
 if TYPE_CHECKING:
@@ -30,7 +38,7 @@ class Colony:
                 _recall(pheromone, problem.ids, *search.memory[_MEMORY])
             search.memory[_MEMORY] = problem.ids, pheromone
         appeal = np.maximum(distance / (distance.max() or 1.0), _NEAREST) ** -settings.beta
-        self._scent = Scent(
+        self._attraction = Attraction(
             pheromone=pheromone,
             appeal=appeal,
             weight=np.empty_like(appeal),
@@ -38,7 +46,7 @@ class Colony:
             q=float(settings.q),
         )
         self._rho = float(settings.rho)
-        evaporate(self._scent, 0.0)
+        evaporate(self._attraction, 0.0)
         self.cost = np.empty(settings.ants)
         self.steps = size * (size + len(problem.vehicles) + 20)
         self._trails = Trails(
@@ -62,7 +70,7 @@ class Colony:
     def make(self, thread: int, first: int, stop: int) -> None:
         instant = self._update == "instant"
         ant = self._ants[thread]
-        send_ants(self._network, self._scent, self._trails, ant, first, stop, instant)
+        send_ants(self._network, self._attraction, self._trails, ant, first, stop, instant)
 
     def plan(self, member: int) -> Plan:
         trails = self._trails
@@ -70,11 +78,11 @@ class Colony:
 
     def turn_over(self) -> float:
         best = int(self.cost.argmin())
-        evaporate(self._scent, self._rho)
+        evaporate(self._attraction, self._rho)
         if self._update == "all":
-            lay(self._scent, self._trails, 0, len(self.cost))
+            lay(self._attraction, self._trails, 0, len(self.cost))
         elif self._update == "best":
-            lay(self._scent, self._trails, best, best + 1)
+            lay(self._attraction, self._trails, best, best + 1)
         return disagreement(self._trails, best, self._leader)
 
 

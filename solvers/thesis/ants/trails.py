@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from solvers.problem import Floats, Ints
-from solvers.thesis.population.compiled import Nodes, Stream, inlined, kernel, uniform
+from solvers.compiling import inlined, kernel
+from solvers.problem import Floats, Ints, Nodes
+from solvers.thesis.population.random_numbers import Stream, uniform
 from solvers.thesis.population.routes import LEFT_OUT, Ends, Network, append, fits, reset, way_home
 
 _FAINTEST = 1e-200  # keeps every leg possible, and arithmetic clear of slow subnormal numbers
 _PRECISION = 1e-6  # a sum that subtraction has shrunk by this factor is added up afresh
 
 
-class Scent(NamedTuple):
+class Attraction(NamedTuple):
     pheromone: Floats
     appeal: Floats  # 1/distance to the power of β
     weight: Floats  # pheromone to the power of α, times appeal
@@ -39,26 +40,34 @@ class Ant(NamedTuple):
 
 @kernel
 def send_ants(
-    network: Network, scent: Scent, trails: Trails, ant: Ant, first: int, stop: int, instant: bool
+    network: Network,
+    attraction: Attraction,
+    trails: Trails,
+    ant: Ant,
+    first: int,
+    stop: int,
+    instant: bool,
 ) -> None:
     for member in range(first, stop):
-        trails.cost[member] = _walk(network, scent.weight, trails, ant, member)
+        trails.cost[member] = _walk(network, attraction.weight, trails, ant, member)
         if instant:
-            _lay_trail(scent, trails, member)
+            _lay_trail(attraction, trails, member)
 
 
 @kernel
-def evaporate(scent: Scent, rho: float) -> None:
-    for here in range(len(scent.pheromone)):
-        for there in range(len(scent.pheromone)):
-            scent.pheromone[here, there] = max(scent.pheromone[here, there] * (1 - rho), _FAINTEST)
-            _weigh(scent, here, there)
+def evaporate(attraction: Attraction, rho: float) -> None:
+    for here in range(len(attraction.pheromone)):
+        for there in range(len(attraction.pheromone)):
+            attraction.pheromone[here, there] = max(
+                attraction.pheromone[here, there] * (1 - rho), _FAINTEST
+            )
+            _weigh(attraction, here, there)
 
 
 @kernel
-def lay(scent: Scent, trails: Trails, first: int, stop: int) -> None:
+def lay(attraction: Attraction, trails: Trails, first: int, stop: int) -> None:
     for member in range(first, stop):
-        _lay_trail(scent, trails, member)
+        _lay_trail(attraction, trails, member)
 
 
 @kernel
@@ -164,17 +173,17 @@ def _draw_leg(
 
 
 @inlined
-def _lay_trail(scent: Scent, trails: Trails, member: int) -> None:
-    amount = scent.q / max(trails.cost[member], 1e-9)
+def _lay_trail(attraction: Attraction, trails: Trails, member: int) -> None:
+    amount = attraction.q / max(trails.cost[member], 1e-9)
     for step in range(trails.stop.shape[1]):
         here, there = trails.before[member, step], trails.stop[member, step]
-        scent.pheromone[here, there] += amount
-        _weigh(scent, here, there)
+        attraction.pheromone[here, there] += amount
+        _weigh(attraction, here, there)
 
 
 @inlined
-def _weigh(scent: Scent, here: int, there: int) -> None:
-    strength = scent.pheromone[here, there]
-    if scent.alpha != 1:
-        strength = min(max(strength**scent.alpha, _FAINTEST), 1 / _FAINTEST)
-    scent.weight[here, there] = strength * scent.appeal[here, there]
+def _weigh(attraction: Attraction, here: int, there: int) -> None:
+    strength = attraction.pheromone[here, there]
+    if attraction.alpha != 1:
+        strength = min(max(strength**attraction.alpha, _FAINTEST), 1 / _FAINTEST)
+    attraction.weight[here, there] = strength * attraction.appeal[here, there]

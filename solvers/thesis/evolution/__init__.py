@@ -43,12 +43,12 @@ class Evolution(Solver, frozen=True):
         Evolution(population=2, generations=2).solve(trial_problem(), Search())
 
     def solve(self, problem: Problem, search: Search) -> Plan:
-        from solvers.thesis.evolution.brood import Brood
+        from solvers.thesis.evolution.individuals import Individuals
 
         return run_generations(
             problem,
             search,
-            lambda: Brood(self, problem, search),
+            lambda: Individuals(self, problem, search),
             generations=self.generations,
             stagnation=self.stagnation,
             threads=self.threads,

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from solvers.problem import Floats, Ints
+from solvers.compiling import inlined, kernel
+from solvers.problem import Floats, Ints, Nodes
 from solvers.thesis.evolution.operators import (
-    Bench,
+    CrossoverSpace,
     hgrex,
     invert,
     ordered_crossover,
     reinsert,
     swap,
 )
-from solvers.thesis.population.compiled import Nodes, Stream, below, inlined, kernel, uniform
+from solvers.thesis.population.random_numbers import Stream, below, uniform
 from solvers.thesis.population.routes import LEFT_OUT, Ends, Network, append, fits, reset, way_home
 
 
@@ -25,7 +26,7 @@ class Rates(NamedTuple):
     tournament: int
 
 
-class Pool(NamedTuple):
+class Genomes(NamedTuple):
     """A row for each individual: the parents, then as many offspring."""
 
     genes: Nodes
@@ -33,17 +34,23 @@ class Pool(NamedTuple):
     fitness: Floats  # the cost, less the discount for uniqueness
 
 
-class Nest(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's working space."""
 
-    bench: Bench
+    space: CrossoverSpace
     ends: Ends
     routes: Ints  # of the individual decoded last, by position
 
 
 @kernel
 def breed(
-    network: Network, rates: Rates, pool: Pool, streams: Stream, nest: Nest, first: int, stop: int
+    network: Network,
+    rates: Rates,
+    pool: Genomes,
+    streams: Stream,
+    work: Workspace,
+    first: int,
+    stop: int,
 ) -> None:
     size = len(streams)
     for member in range(first, stop):
@@ -52,10 +59,10 @@ def breed(
         mate = pool.genes[_tournament(pool.fitness, 0, size, rates.tournament, stream)]
         _copy(pool.genes[parent], child)
         if uniform(stream) < rates.ox:
-            ordered_crossover(child, mate, nest.bench, stream)
+            ordered_crossover(child, mate, work.space, stream)
             changed = True
         if uniform(stream) < rates.hgrex:
-            hgrex(child, mate, network.distance, nest.bench, stream)
+            hgrex(child, mate, network.distance, work.space, stream)
             changed = True
         if uniform(stream) < rates.inversion:
             invert(child, stream)
@@ -66,13 +73,13 @@ def breed(
         if uniform(stream) < rates.swap:
             swap(child, stream)
             changed = True
-        pool.cost[size + member] = decode(network, child, nest) if changed else pool.cost[parent]
+        pool.cost[size + member] = decode(network, child, work) if changed else pool.cost[parent]
 
 
 @kernel
-def decode(network: Network, genes: Nodes, nest: Nest) -> float:
+def decode(network: Network, genes: Nodes, work: Workspace) -> float:
     """Fill the vehicles one after another with the orders in this order; return the cost."""
-    ends, fleet = nest.ends, len(nest.ends.node)
+    ends, fleet = work.ends, len(work.ends.node)
     routes = min(network.known + 1, fleet)  # the last is a spare vehicle, while there is one
     for route in range(routes):
         reset(network, ends, route)
@@ -82,10 +89,10 @@ def decode(network: Network, genes: Nodes, nest: Nest) -> float:
         while tried < routes and not fits(network, ends, route, order):
             route, tried = route + 1 if route + 1 < routes else 0, tried + 1
         if tried == routes:
-            nest.routes[position] = LEFT_OUT
+            work.routes[position] = LEFT_OUT
             cost += network.penalty
             continue
-        nest.routes[position] = route
+        work.routes[position] = route
         cost += append(network, ends, route, order)
         if network.pinned[order] < 0:
             current = route
@@ -97,7 +104,13 @@ def decode(network: Network, genes: Nodes, nest: Nest) -> float:
 
 @kernel
 def select(
-    rates: Rates, pool: Pool, first: int, elite: Ints, after: Pool, tally: Nodes, stream: Stream
+    rates: Rates,
+    pool: Genomes,
+    first: int,
+    elite: Ints,
+    after: Genomes,
+    tally: Nodes,
+    stream: Stream,
 ) -> float:
     """Make the elite, and winners of tournaments among rows from `first` on, the next parents.
 
@@ -116,7 +129,7 @@ def select(
 
 
 @inlined
-def _rate(pool: Pool, first: int, stop: int, factor: float, tally: Nodes) -> float:
+def _rate(pool: Genomes, first: int, stop: int, factor: float, tally: Nodes) -> float:
     """Set the fitness of these rows, and return their mean uniqueness.
 
     Uniqueness is the share of positions at which an individual differs from another, averaged

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from solvers.problem import Floats
-from solvers.thesis.population.compiled import Nodes, Stream, below, inlined
+from solvers.compiling import inlined
+from solvers.problem import Floats, Nodes
+from solvers.thesis.population.random_numbers import Stream, below
 
 
-class Bench(NamedTuple):
+class CrossoverSpace(NamedTuple):
     """Working space for a crossover, an entry for each order node."""
 
     after_own: Nodes
@@ -16,11 +17,11 @@ class Bench(NamedTuple):
 
 
 @inlined
-def ordered_crossover(genes: Nodes, mate: Nodes, bench: Bench, stream: Stream) -> None:
+def ordered_crossover(genes: Nodes, mate: Nodes, space: CrossoverSpace, stream: Stream) -> None:
     """Keep a stretch, and fill the rest from its end onward in the mate's order."""
     size = len(genes)
     first, last = _stretch(stream, size)
-    missing, filling = bench.slot, bench.unused
+    missing, filling = space.slot, space.unused
     for position in range(size):
         missing[genes[position]] = position < first or position > last
     count = 0
@@ -33,28 +34,30 @@ def ordered_crossover(genes: Nodes, mate: Nodes, bench: Bench, stream: Stream) -
 
 
 @inlined
-def hgrex(genes: Nodes, mate: Nodes, distance: Floats, bench: Bench, stream: Stream) -> None:
+def hgrex(
+    genes: Nodes, mate: Nodes, distance: Floats, space: CrossoverSpace, stream: Stream
+) -> None:
     """Follow the shorter of the parents' legs to an unused order, or else a random leg."""
     size = len(genes)
     for position in range(size):
-        bench.after_own[genes[position]] = genes[_wrap(position + 1, size)]
-        bench.after_mate[mate[position]] = mate[_wrap(position + 1, size)]
-        bench.unused[position], bench.slot[position + 1] = position + 1, position
+        space.after_own[genes[position]] = genes[_wrap(position + 1, size)]
+        space.after_mate[mate[position]] = mate[_wrap(position + 1, size)]
+        space.unused[position], space.slot[position + 1] = position + 1, position
     here = genes[below(stream, size)]
     for position in range(size):
         genes[position] = here
         left = size - 1 - position
-        last, slot = bench.unused[left], bench.slot[here]
-        bench.unused[slot], bench.slot[last] = last, slot
-        bench.slot[here] = size
-        own, other = bench.after_own[here], bench.after_mate[here]
-        if bench.slot[own] < size:
-            shorter = bench.slot[other] < size and distance[here, other] < distance[here, own]
+        last, slot = space.unused[left], space.slot[here]
+        space.unused[slot], space.slot[last] = last, slot
+        space.slot[here] = size
+        own, other = space.after_own[here], space.after_mate[here]
+        if space.slot[own] < size:
+            shorter = space.slot[other] < size and distance[here, other] < distance[here, own]
             here = other if shorter and position else own
-        elif bench.slot[other] < size:
+        elif space.slot[other] < size:
             here = other
         else:
-            here = bench.unused[below(stream, left)]
+            here = space.unused[below(stream, left)]
 
 
 @inlined

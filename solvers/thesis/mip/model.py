@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
-from solvers.problem import DEPOT, TIME_TOLERANCE, Floats, Ints, Plan, Problem
+from solvers.problem import DEPOT, Floats, Ints, Plan, Problem
 from solvers.thesis.cpsat import Loads, cost_scale
+from solvers.tolerances import TIME_TOLERANCE
 
 _TIME_UNITS = 1e8  # in the longest that a route could take
 

@@ -12,6 +12,7 @@ from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.incumbent import Incumbent
 from solvers.problem import Floats, Plan, Problem
+from solvers.tolerances import COST_TOLERANCE
 
 Generations = Annotated[int, Meta(ge=1, description="Most generations")]
 Stagnation = Annotated[int, Meta(ge=1, description="Stop after this many without a better plan")]
@@ -58,7 +59,7 @@ def run_generations(
         for generation in range(1, generations + 1):
             made = _make_generation(population, best, pool, threads)
             member = int(population.cost[:made].argmin())
-            if (cost := population.cost.item(member)) < least * (1 - 1e-12):
+            if (cost := population.cost.item(member)) < least * (1 - COST_TOLERANCE):
                 least, improved = cost, generation
                 best.offer(population.plan(member))
             if made < len(population.cost):

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.cheapest import tidy
-from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Floats, Ints, Plan, Problem
-from solvers.thesis.population.compiled import Nodes, inlined
+from solvers.compiling import inlined
+from solvers.problem import DEPOT, Floats, Ints, Nodes, Plan, Problem
+from solvers.tolerances import LOAD_TOLERANCE, TIME_TOLERANCE
 
 LEFT_OUT = -1
 

@@ -8,16 +8,16 @@ import numpy as np
 from solvers.base import Search
 from solvers.incumbent import generator
 from solvers.problem import Floats, Plan, Problem
-from solvers.thesis.evolution.breeding import Nest, Pool, Rates, breed, decode, select
-from solvers.thesis.evolution.operators import Bench
-from solvers.thesis.population.compiled import streams
+from solvers.thesis.evolution.breeding import Genomes, Rates, Workspace, breed, decode, select
+from solvers.thesis.evolution.operators import CrossoverSpace
+from solvers.thesis.population.random_numbers import streams
 from solvers.thesis.population.routes import network_of, plan_of
 
 if TYPE_CHECKING:
     from solvers.thesis.evolution import Evolution
 
 
-class Brood:
+class Individuals:
     def __init__(self, settings: "Evolution", problem: Problem, search: Search) -> None:
         size, count = problem.size, settings.population
         self._problem, self._count = problem, count
@@ -38,14 +38,15 @@ class Brood:
         self._streams, self._stream = streams(rng, count), streams(rng, 1)[0]
         orders = np.tile(np.arange(1, size + 1, dtype=np.uint32), (2 * count, 1))
         self._pool, self._next = (
-            Pool(orders.copy(), np.full(2 * count, math.inf), np.empty(2 * count)) for _ in range(2)
+            Genomes(orders.copy(), np.full(2 * count, math.inf), np.empty(2 * count))
+            for _ in range(2)
         )
         rng.permuted(orders[count:], axis=1, out=self._pool.genes[count:])
         self._has_parents = False  # the first generation is random
         self._tally = np.zeros((size, size + 1), dtype=np.uint32)
-        self._nests = [
-            Nest(
-                bench=Bench(*np.zeros((4, size + 1), dtype=np.uint32)),
+        self._workspaces = [
+            Workspace(
+                space=CrossoverSpace(*np.zeros((4, size + 1), dtype=np.uint32)),
                 ends=self._network.starts.copy(),
                 routes=np.empty(size, dtype=np.int64),
             )
@@ -57,17 +58,17 @@ class Brood:
         return self._pool.cost[self._count :]
 
     def make(self, thread: int, first: int, stop: int) -> None:
-        pool, nest = self._pool, self._nests[thread]
+        pool, work = self._pool, self._workspaces[thread]
         if self._has_parents:
-            breed(self._network, self._rates, pool, self._streams, nest, first, stop)
+            breed(self._network, self._rates, pool, self._streams, work, first, stop)
         else:
             for row in range(self._count + first, self._count + stop):
-                pool.cost[row] = decode(self._network, pool.genes[row], nest)
+                pool.cost[row] = decode(self._network, pool.genes[row], work)
 
     def plan(self, member: int) -> Plan:
-        genes, nest = self._pool.genes[self._count + member], self._nests[0]
-        decode(self._network, genes, nest)
-        return plan_of(self._problem, genes.tolist(), nest.routes.tolist())
+        genes, work = self._pool.genes[self._count + member], self._workspaces[0]
+        decode(self._network, genes, work)
+        return plan_of(self._problem, genes.tolist(), work.routes.tolist())
 
     def turn_over(self) -> float:
         pool, after = self._pool, self._next

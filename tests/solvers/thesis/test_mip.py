@@ -5,7 +5,7 @@ import pytest
 
 from solvers.base import Search
 from solvers.cheapest import insert
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis import cpsat
 from solvers.thesis.mip import Mip
 from tests.solvers.problems import brute_force, make_problem, random_problem, rank
@@ -94,7 +94,7 @@ def test_a_model_without_all_legs_claims_neither_bound_nor_proof():
 
 @pytest.mark.parametrize(("stability", "expected"), [(0, [[], [1]]), (200, [[1], []])])
 def test_an_order_changes_vehicle_only_if_that_pays_for_stability(stability, expected):
-    fleet = (Vehicle(2, 0, 5, (1,)), Vehicle(3, 0, 5))
+    fleet = (RouteStart(2, 0, 5, (1,)), RouteStart(3, 0, 5))
     problem = make_problem(
         [(40, 0)], starts=[(-50, 0), (50, 0)], vehicles=fleet, stability=stability
     )

@@ -5,7 +5,7 @@ import pytest
 
 from solvers.base import Search
 from solvers.check import fault
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis.ants import Ants
 from solvers.thesis.ants.colony import Colony
 from tests.solvers.problems import make_problem, random_problem
@@ -19,7 +19,7 @@ def pheromone_after(problem, memory=None, **parameters):
 
 def test_a_leg_is_drawn_from_all_routes_by_its_weight():
     # Each vehicle has room for one order, so the first leg settles the plan.
-    fleet = (Vehicle(3, 0, 1), Vehicle(4, 0, 1))
+    fleet = (RouteStart(3, 0, 1), RouteStart(4, 0, 1))
     problem = make_problem([(1, 0), (2, 0)], starts=[(0, 0), (5, 0)], vehicles=fleet, spare=0)
     colony = Colony(Ants(ants=5000), problem, Search())
     colony.make(0, 0, 5000)

@@ -1,28 +1,16 @@
 """The arrays that the compiled search works on, and the way in and out of them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-from solvers.problem import DEPOT, LOAD_TOLERANCE, TIME_TOLERANCE, Floats, Plan, Problem
+from solvers.problem import DEPOT, Floats, Nodes, Plan, Problem
+from solvers.tolerances import LOAD_TOLERANCE, TIME_TOLERANCE
 
 Records = Any  # a structured array, whose fields compiled code reads as attributes
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 NEIGHBOURS = 64
 UNPLANNED = -1
-
-
-def compiled(function: Function) -> Function:
-    """Compile a part of the search that only compiled code calls.
-
-    None of it allocates, so it needs no reference counts, which would cost more than the work.
-    """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, njit(_nrt=False, forceinline=True, **options)(function))
 
 
 def _record(**fields: str) -> np.dtype[np.void]:
@@ -82,24 +70,24 @@ RUN = _record(
 )
 
 
-class State(NamedTuple):
+class Arrays(NamedTuple):
     run: Records  # one record, for all that is scalar
     distance: Floats
     travel: Floats
     orders: Records
-    neighbours: NDArray[np.uint32]
+    neighbours: Nodes
     links: Records  # the plan that an iteration works on
     routes: Records
     kept_links: Records  # the last plan accepted
     kept_routes: Records
-    best: NDArray[np.uint32]  # `next` of each link in the best plan
-    touched: NDArray[np.uint32]  # routes
-    pending: NDArray[np.uint32]  # orders waiting to be put back
-    left_out: NDArray[np.uint32]  # orders that the accepted plan has no place for
+    best: Nodes  # `next` of each link in the best plan
+    touched: Nodes  # routes
+    pending: Nodes  # orders waiting to be put back
+    left_out: Nodes  # orders that the accepted plan has no place for
     keys: Floats  # scratch space for sorting
 
 
-def load(problem: Problem, plan: Plan, seed: int) -> State:
+def load(problem: Problem, plan: Plan, seed: int) -> Arrays:
     """Lay out a problem and a plan to start from, which may leave orders out."""
     size, known = problem.size, len(problem.vehicles)
     count = known + min(problem.spare, size)
@@ -135,7 +123,7 @@ def load(problem: Problem, plan: Plan, seed: int) -> State:
         head = size + 1 + index
         best[[head, *route]] = [*route, head]
 
-    return State(
+    return Arrays(
         run=run,
         distance=_matrix(problem.distance),
         travel=_matrix(problem.travel),
@@ -153,7 +141,7 @@ def load(problem: Problem, plan: Plan, seed: int) -> State:
     )
 
 
-def best_plan(state: State) -> Plan:
+def best_plan(state: Arrays) -> Plan:
     run, successor = state.run[0], state.best.tolist()
     plan = []
     for index, head in enumerate(state.routes["head"][: run["in_use"]].tolist()):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from solvers.base import Search
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis.evolution import Evolution
-from solvers.thesis.evolution.brood import Brood
+from solvers.thesis.evolution.individuals import Individuals
 from tests.solvers.problems import make_problem, random_problem
 
 NO_OPERATORS = dict.fromkeys(["ox", "hgrex", "inversion", "reinsertion", "swap"], 0)
@@ -19,7 +19,7 @@ ONE, OTHER = [1, 2, 3, 4, 5, 6, 7], [4, 7, 2, 6, 1, 5, 3]
 def brood_of(problem, individuals, **parameters):
     """A population whose first generation is these individuals."""
     count = len(individuals)
-    brood = Brood(Evolution(population=count, **parameters), problem, Search())
+    brood = Individuals(Evolution(population=count, **parameters), problem, Search())
     brood._pool.genes[count:] = individuals
     brood.make(0, 0, count)
     return brood
@@ -44,7 +44,7 @@ def assert_many_and_all_among(found, allowed):
 
 def test_the_order_that_overflows_a_route_starts_the_next():
     problem = make_problem(
-        [(1, 1)] * 4, demand=[2, 2, 8, 1], starts=[(5, 5)], vehicles=(Vehicle(5, 0, 3),)
+        [(1, 1)] * 4, demand=[2, 2, 8, 1], starts=[(5, 5)], vehicles=(RouteStart(5, 0, 3),)
     )
     assert brood_of(problem, [[1, 2, 3, 4]] * 2).plan(0) == [[1], [2, 3], [4]]
 
@@ -107,7 +107,7 @@ def test_the_uniqueness_factor_keeps_the_population_diverse():
 @pytest.mark.parametrize("selection", ["plus", "comma"])
 def test_the_elite_survives(selection):
     solver = Evolution(population=10, selection=selection, tournament=1, swap=1)
-    brood, least = Brood(solver, random_problem(2, 20), Search()), np.inf
+    brood, least = Individuals(solver, random_problem(2, 20), Search()), np.inf
     for _ in range(30):
         brood.make(0, 0, 10)
         least = min(least, brood.cost.min())

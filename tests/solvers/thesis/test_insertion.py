@@ -8,7 +8,7 @@ from solvers import cheapest
 from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis.insertion import Insertion
 from tests.solvers.problems import make_problem, random_problem
 
@@ -66,7 +66,9 @@ def test_the_given_plan_is_extended_and_left_untouched():
 
 def test_a_late_order_goes_early_but_makes_no_other_late():
     orders = [(10, 0), (0, 10), (-50, 0)]
-    problem = make_problem(orders, due=[10, 5, 500], vehicles=(Vehicle(0, 0, 9, (1, 3)),), spare=0)
+    problem = make_problem(
+        orders, due=[10, 5, 500], vehicles=(RouteStart(0, 0, 9, (1, 3)),), spare=0
+    )
     assert insert(problem) == [[1, 3]]
     assert insert(problem, late=True) == [[1, 2, 3]]
 
@@ -77,7 +79,7 @@ def test_the_most_urgent_late_order_gets_the_last_room():
 
 
 def test_a_late_order_keeps_its_pin():
-    fleet = (Vehicle(0, 0, 9), Vehicle(0, 90, 9))
+    fleet = (RouteStart(0, 0, 9), RouteStart(0, 90, 9))
     problem = make_problem([(10, 0)], due=1, pinned=1, vehicles=fleet)
     assert insert(problem, late=True) == [[], [1]]
 
@@ -115,7 +117,7 @@ def test_planned_orders_keep_their_vehicle_and_sequence():
 
 def test_seeding_opens_a_route_before_the_others_are_full():
     # Order 3 does not fit beside order 1. Unseeded, order 2 crosses the map before 3 gets a route.
-    fleet = (Vehicle(0, 0, 10, (1,)),)
+    fleet = (RouteStart(0, 0, 10, (1,)),)
     problem = make_problem([(50, 0), (-11, 0), (-10, 0)], demand=[5, 1, 6], vehicles=fleet)
     lengths = [
         problem.length(Insertion(rounds=1, empty_routes=count).solve(problem, Search()))

@@ -4,7 +4,7 @@ import pytest
 
 from solvers.base import Search
 from solvers.check import fault
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis.matching import Matching
 from tests.solvers.problems import make_problem, random_problem
 
@@ -37,7 +37,7 @@ def test_orders_that_outnumber_positions_get_empty_routes():
 
 
 def test_two_insertions_that_are_only_timely_alone_are_not_both_made():
-    fleet = (Vehicle(0, 0, 10, (1, 2)),)
+    fleet = (RouteStart(0, 0, 10, (1, 2)),)
     orders = [(10, 0), (20, 0), (5, 0), (15, 0)]
     problem = make_problem(orders, service=[0, 0, 4, 4], due=[99, 25, 6, 20], vehicles=fleet)
     plan = Matching().solve(problem, Search())

@@ -3,7 +3,7 @@
 import pytest
 
 from solvers.base import Search
-from solvers.problem import Vehicle
+from solvers.problem import RouteStart
 from solvers.thesis.ants import Ants
 from solvers.thesis.evolution import Evolution
 from solvers.thesis.population import generations
@@ -48,7 +48,7 @@ def test_it_learns_and_converges(method):
 
 
 def test_stability_keeps_an_order_on_its_vehicle(method):
-    fleet = (Vehicle(3, 0, 1, (1,)), Vehicle(4, 0, 1, (2,)))
+    fleet = (RouteStart(3, 0, 1, (1,)), RouteStart(4, 0, 1, (2,)))
     places = {"orders": [(40, 0), (-40, 0)], "starts": [(-50, 0), (50, 0)], "vehicles": fleet}
     assert trace(method(), make_problem(**places))[0] == [[2], [1]]
     assert trace(method(), make_problem(**places, stability=100))[0] == [[1], [2]]
@@ -56,6 +56,6 @@ def test_stability_keeps_an_order_on_its_vehicle(method):
 
 def test_orders_that_the_search_cannot_fit_keep_their_place(method):
     row = [(10 * step, 0) for step in range(1, 31)]
-    fleet = (Vehicle(0, 0, 30, tuple(range(1, 31))),)
+    fleet = (RouteStart(0, 0, 30, tuple(range(1, 31))),)
     problem = make_problem(row, due=[x for x, _ in row], vehicles=fleet, spare=0)
     assert trace(method(generations=1), problem)[0] == problem.current()

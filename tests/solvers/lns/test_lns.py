@@ -13,7 +13,7 @@ from solvers.cheapest import insert
 from solvers.check import fault
 from solvers.lns import Lns
 from solvers.lns.lookahead import MOST_CREDIT, credit
-from solvers.problem import Outlook, Vehicle
+from solvers.problem import Outlook, RouteStart
 from tests.solvers.problems import brute_force, make_problem, random_problem, rank
 
 
@@ -55,7 +55,7 @@ def test_a_route_ends_far_out_while_more_orders_are_expected():
 
 
 def test_it_drives_further_to_keep_room_in_the_field_but_only_while_that_can_pay():
-    under_way = (Vehicle(start=3, free=0.0, room=8.0),)
+    under_way = (RouteStart(start=3, free=0.0, room=8.0),)
     late = make_problem([(10, 0), (40, 10)], starts=[(20, 0)], vehicles=under_way, spare=0)
     early = replace(late, outlook=expecting(100))
     assert Lns().solve(late, Search()) == [[2, 1]]
@@ -74,7 +74,7 @@ def test_room_is_worth_more_the_more_demand_is_to_come():
     assert worth(expecting(math.inf), closes=0) == 0
     assert 0 < worth(expecting(1)) < worth(expecting(50)) < MOST_CREDIT
     assert worth(expecting(math.inf)) == worth(expecting(8))
-    assert worth(expecting(5), vehicles=(Vehicle(0, 0.0, 10.0),) * 9) < worth(expecting(5))
+    assert worth(expecting(5), vehicles=(RouteStart(0, 0.0, 10.0),) * 9) < worth(expecting(5))
 
 
 def test_room_is_worth_nothing_to_orders_that_wait_for_their_windows():
