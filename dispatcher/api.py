@@ -1,25 +1,29 @@
 """Load a day, run it and read the result. Users import these names from `dispatcher`."""
 
+import inspect
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ParamSpec, Protocol, cast
 
 import msgspec
 
 from dispatcher.core import events as ev
+from dispatcher.core.settings.day import RunSettings
+from dispatcher.core.settings.declaration import settings_of
+from dispatcher.core.settings.feeds import FileSettings
 from dispatcher.core.summary import Summary
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.runtime.journal import Journal
 from dispatcher.simulate import PlayedDay, simulate
-from feeds.fields.times import Timebase
 from feeds.messages import NewOrder
-from feeds.reading import Reading, parse_columns
 from feeds.recording import Recording, load_recording
-from instances.model import InputError
+
+P = ParamSpec("P")
+Name = str | os.PathLike[str]
 
 
 class Day:
@@ -72,58 +76,54 @@ class Result:
         return f"<Result: distance {summary.distance:.1f}, mean wait {summary.mean_wait:.1f}>"
 
 
-def load(
-    name_or_path: str | os.PathLike[str],
-    *,
-    columns: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-) -> Day:
-    """Read whatever `dispatcher replay` takes. Raises InputError if it cannot be used."""
-    if date_order not in (None, "dmy", "mdy"):
-        raise InputError(f"date_order: {date_order!r} is not dmy or mdy")
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f"decimal: {decimal!r} is not point or comma")
-    named = parse_columns([f"{field}={header}" for field, header in (columns or {}).items()])
-    reading = Reading(Timebase(date_order=date_order), named, encoding, decimal)
-    return Day(load_recording(os.fspath(name_or_path), reading))
+class _Load(Protocol[P]):
+    def __call__(self, name_or_path: Name, *args: P.args, **kwargs: P.kwargs) -> Day: ...
 
 
-def run(
-    day: Day | str | os.PathLike[str],
-    *,
-    policy: str = "online",
-    solver: str = "lns",
-    parameters: Mapping[str, object] | None = None,
-    depart: Literal["now", "patient"] = "now",
-    promise: float | str | None = None,
-    stability: float = 0.0,
-    unavailable: float = 0.0,
-    seed: int = 0,
-    rules: Literal["open", "workday"] | None = None,
-    cutoff: float | None = None,
-    depot: tuple[float, float] | None = None,
-    capacity: float | None = None,
-    vehicles: int | Sequence[str] | None = None,
-    vehicle_speed: float | None = None,
-    closes: float | str | None = None,
-    service: float | str | None = None,
-    radius: float | None = None,
-) -> Result:
-    """Play a day in this process. The keywords are the flags of `dispatcher replay`."""
-    given = dict(locals(), parameters=parameters or {})
-    del given["day"]
-    try:
-        # Numbers and sequences of any kind, numpy's included, become those that the log holds.
-        plain = msgspec.to_builtins(given, enc_hook=_builtin)
-        options = msgspec.convert(plain, Options)
-    except (msgspec.ValidationError, TypeError) as error:
-        raise InputError(f"run(): {str(error).replace('$.', '')}") from None
-    if not 0 <= options.seed <= 2**31:
-        raise InputError(f"seed: {seed} is out of range; use 0 to {2**31}")
-    loaded = day if isinstance(day, Day) else load(day)
-    return Result(simulate(loaded._recording, options))
+class _Run(Protocol[P]):
+    def __call__(self, day: Day | Name, *args: P.args, **kwargs: P.kwargs) -> Result: ...
+
+
+def _loader(kind: Callable[P, FileSettings]) -> _Load[P]:
+    def load(name_or_path: Name, **keywords: Any) -> Day:
+        """Read whatever `dispatcher replay` takes. Raises InputError if it cannot be used."""
+        files = FileSettings(**_converted(kind, keywords))
+        return Day(load_recording(os.fspath(name_or_path), files.reading()))
+
+    return cast(_Load[P], _with_keywords(load, kind))
+
+
+def _runner(kind: Callable[P, RunSettings]) -> _Run[P]:
+    def run(day: Day | Name, **keywords: Any) -> Result:
+        """Play a day in this process. The keywords are the flags of `dispatcher replay`."""
+        options = Options(**_converted(kind, keywords))
+        loaded = day if isinstance(day, Day) else load(day)
+        return Result(simulate(loaded._recording, options))
+
+    return cast(_Run[P], _with_keywords(run, kind))
+
+
+def _converted(kind: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+    kind(**keywords)  # a keyword that it lacks is a TypeError, as for any function
+    return {name: settings_of(kind)[name].convert(value) for name, value in keywords.items()}
+
+
+def _with_keywords(function: Any, kind: Any) -> Any:
+    """Show the settings as the function's keywords, for `help` and notebooks."""
+    signature = inspect.signature(function)
+    first, rest = signature.parameters.values()
+    keywords = [
+        rest.replace(name=s.name, kind=rest.KEYWORD_ONLY, default=s.default, annotation=s.type)
+        for s in settings_of(kind).values()
+    ]
+    function.__signature__ = signature.replace(parameters=[first, *keywords])
+    function.__qualname__ = function.__name__  # so that it can be sent to another process
+    return function
+
+
+# Made from the structs, so that a type checker knows each keyword and its type.
+load = _loader(FileSettings)
+run = _runner(RunSettings)
 
 
 def trips(events: Sequence[ev.Event]) -> dict[str, list[list[str]]]:
@@ -139,11 +139,3 @@ def trips(events: Sequence[ev.Event]) -> dict[str, list[list[str]]]:
                 made.setdefault(event.vehicle, []).append([])
             made[event.vehicle][-1].append(event.order)
     return made
-
-
-def _builtin(value: Any) -> object:
-    if isinstance(value, Mapping):
-        return dict(value)
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    raise TypeError(f"{value!r} is neither a number nor text")

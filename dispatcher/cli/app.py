@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,17 +13,39 @@ from dispatcher.cli.config import config_path, read_defaults
 from dispatcher.cli.days import live, replay, resume
 from dispatcher.cli.export import export
 from dispatcher.cli.fetch import fetch
+from dispatcher.cli.flags import GroupedHelp, with_flags
 from dispatcher.cli.generate import generate
 from dispatcher.cli.review import review
 from dispatcher.cli.solve import solve
 from dispatcher.cli.solvers import solvers
 from instances.model import InputError
 
+# Each command, with the examples that end its help.
+COMMANDS: dict[Callable[..., None], list[str]] = {
+    replay: ["replay demo", "replay orders.csv --depot 48.2,16.37 --capacity 40 --vehicles 3"],
+    live: [
+        "generate --stream | dispatcher live -",
+        "live today.csv reports.jsonl --depot 48.2,16.37 --capacity 40 --confirm",
+    ],
+    resume: ["resume", "resume journal.jsonl --no-follow --headless"],
+    review: ["review day.jsonl", "review day.jsonl --headless --json"],
+    export: ["export day.jsonl --out sheets/", "export day.jsonl --out day.geojson"],
+    solve: ["solve demo", "solve X-n101-k25.vrp --seconds 10 --sol plan.sol"],
+    generate: ["generate --out day.jsonl", "generate --distribution clustered --stream"],
+    bench: ["bench plan.toml", "bench plan.toml --seeds 1 --only lns"],
+    fetch: [],
+    solvers: ["solvers", "solvers lns"],
+}
+
 app = typer.Typer(
-    pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help is shorter, and there at once
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for command in (replay, live, resume, review, export, solve, generate, bench, fetch, solvers):
-    app.command()(command)
+for command, examples in COMMANDS.items():
+    summary = (command.__doc__ or "").partition(". ")[0].removesuffix(".") + "."
+    register = app.command(cls=GroupedHelp, short_help=summary, epilog="\n".join(examples))
+    register(with_flags(command))
 
 
 def _print_version(asked: bool) -> None:

@@ -9,7 +9,7 @@ import typer
 from instances.model import InputError
 
 if TYPE_CHECKING:
-    from dispatcher.experiments.grid import Run
+    from dispatcher.experiments.runs import Run
 
 
 def bench(
@@ -48,14 +48,14 @@ def bench(
     import asyncio
 
     from dispatcher.experiments.cluster import cluster
-    from dispatcher.experiments.grid import runs_of
     from dispatcher.experiments.plan import read_plan
-    from dispatcher.experiments.pool import local
-    from dispatcher.experiments.progress import Bar
-    from dispatcher.experiments.publish import publish
-    from dispatcher.experiments.reference import read_reference
+    from dispatcher.experiments.processes import local
+    from dispatcher.experiments.progress import RunProgress
+    from dispatcher.experiments.report.publish import publish
+    from dispatcher.experiments.report.reference import read_reference
     from dispatcher.experiments.results import EARLIER, open_results
     from dispatcher.experiments.running import run_all
+    from dispatcher.experiments.runs import runs_of
     from dispatcher.wording import count
 
     if scheduler is not None and not scheduler.strip():
@@ -70,7 +70,7 @@ def bench(
     chosen = _chosen(runs, only, seeds)
     with open_results(out or Path("results", plan.stem), runs) as results:
         missing = list({run.key: run for run in chosen if not results.done(run)}.values())
-        bar = Bar(len(missing))
+        bar = RunProgress(len(missing))
         if results.set_aside:
             gone = count(results.set_aside, "row")
             bar.say(f"Moved {gone} that this plan does not ask for to {results.folder / EARLIER}.")

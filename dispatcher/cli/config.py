@@ -9,6 +9,7 @@ from typing import Any
 from platformdirs import user_config_path
 from typer import BadParameter
 
+from dispatcher.core.settings.parsers import as_typed
 from instances.model import InputError
 
 # Keys outside any table apply to these commands. A table is named after the command it is for.
@@ -63,10 +64,10 @@ def _flags(command: Any) -> dict[str, Any]:
 def _value(path: Path, key: str, value: object, parameter: Any, context: Any) -> object:
     """The value as it would be typed, so that the flag's own checks apply to it."""
     if key in PAIRS and isinstance(value, dict):
-        return [f"{name}={_text(item)}" for name, item in value.items()]
+        return [f"{name}={as_typed(item)}" for name, item in value.items()]
     if isinstance(value, dict):
         raise InputError(f"{path}: {key} takes one value, not a table")
-    items = [_text(item) for item in value] if isinstance(value, list) else [_text(value)]
+    items = [as_typed(item) for item in value] if isinstance(value, list) else [as_typed(value)]
     if parameter.multiple:
         return items
     try:
@@ -74,7 +75,3 @@ def _value(path: Path, key: str, value: object, parameter: Any, context: Any) ->
     except BadParameter as error:
         raise InputError(f"{path}: {key}: {error.message}") from None
     return ",".join(items)
-
-
-def _text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)

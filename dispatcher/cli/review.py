@@ -5,21 +5,19 @@ from typing import Annotated
 
 import typer
 
-from dispatcher.cli import flags as f
+from dispatcher.cli.flags import Only
+from dispatcher.cli.output import OutputFlags
 
 
 def review(
     log: Annotated[Path, typer.Argument(help="An event log, or a live day's journal.")],
-    headless: f.Headless = False,
-    json: f.Json = False,
-    theme: f.Theme = "dark",
-    ascii: f.Ascii = False,
+    output: Annotated[OutputFlags, Only("headless json theme ascii")],
 ) -> None:
     """Scrub through a recorded day. Without a terminal, print its summary."""
     import asyncio
 
     from dispatcher.cli.running import on_signals, summary_text
-    from dispatcher.cli.terminal import has_terminal, on_terminal
+    from dispatcher.cli.terminal import on_terminal
     from dispatcher.log import read_log
 
     day = read_log(log)
@@ -29,9 +27,9 @@ def review(
         on_signals(leave.set)
         from dispatcher.console import launch
 
-        await launch.review(day, leave, theme=theme, ascii=ascii)
+        await launch.review(day, leave, theme=output.theme, ascii=output.ascii)
 
-    if not headless and has_terminal():
+    if output.watched:
         with on_terminal():
             asyncio.run(show())
-    print(summary_text(day.state, json))
+    print(summary_text(day.state, output.json))

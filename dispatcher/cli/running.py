@@ -5,75 +5,38 @@ import contextlib
 import os
 import shlex
 import signal
-import stat
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 import msgspec
 
-from dispatcher.cli.terminal import has_terminal, on_terminal
+from dispatcher.cli.output import OutputFlags
+from dispatcher.cli.terminal import on_terminal
 from dispatcher.core import events as ev
 from dispatcher.core.state import State
 from dispatcher.core.summary import summarise
 from dispatcher.runtime.event_copy import Mirror
+from dispatcher.runtime.journal import Journal
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Outputs, Session
 from dispatcher.runtime.telemetry import Telemetry
 from dispatcher.wording import count, plain, summary_rows
-from instances.model import InputError
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 LAST_WORDS = 0.2  # real seconds that a slow reader of the events gets after a stop
 
 
-@dataclass
-class Showing:
-    """How a day is shown, and where its results go."""
-
-    headless: bool
-    events: str | None
-    json: bool
-    telemetry: Path | None
-    theme: str
-    ascii: bool
-
-    @property
-    def watched(self) -> bool:
-        events_on_screen = self.streams_to_stdout and os.isatty(1)
-        return not self.headless and not events_on_screen and has_terminal()
-
-    @property
-    def streams_to_stdout(self) -> bool:
-        return self.events in ("-", "/dev/stdout")
-
-    @property
-    def log_path(self) -> Path | None:
-        """The file that --events names, unless it names a stream."""
-        if self.events is None or self.streams_to_stdout or _is_pipe(self.events):
-            return None
-        return Path(self.events)
-
-    def outputs(self) -> Outputs:
-        outputs = Outputs(telemetry=Telemetry(self.telemetry) if self.telemetry else None)
-        if self.streams_to_stdout:
-            outputs.mirror = Mirror(os.dup(1))
-        elif self.events and self.log_path is None:
-            outputs.mirror = Mirror(os.open(self.events, os.O_WRONLY))
-        if not self.watched:
-            outputs.listeners.append(_Warnings())
-            outputs.alarm = say
-        return outputs
-
-    def keep_apart(self, inputs: list[Path]) -> None:
-        """Refuse to write over what is being read, or one output over another."""
-        outputs = [path for path in (self.log_path, self.telemetry) if path]
-        for index, output in enumerate(outputs):
-            for other in (*inputs, *outputs[:index]):
-                linked = output.is_file() and other.is_file() and output.samefile(other)
-                if linked or (output.resolve() == other.resolve() and not output.is_char_device()):
-                    raise InputError(f"{output} is in use by this day already; name another file")
+def open_outputs(flags: OutputFlags, journal: Journal | None) -> Outputs:
+    outputs = Outputs(telemetry=Telemetry(flags.telemetry) if flags.telemetry else None)
+    outputs.journal = journal
+    if flags.streams_to_stdout:
+        outputs.mirror = Mirror(os.dup(1))
+    elif flags.events and flags.log_path is None:
+        outputs.mirror = Mirror(os.open(flags.events, os.O_WRONLY))
+    if not flags.watched:
+        outputs.listeners.append(_Warnings())
+        outputs.alarm = say
+    return outputs
 
 
 def say(text: str) -> None:
@@ -81,13 +44,13 @@ def say(text: str) -> None:
         print(plain(text), file=sys.stderr, flush=True)
 
 
-def run(session: Session, showing: Showing, reopen: Callable[[str], Replay] | None = None) -> int:
+def run(session: Session, flags: OutputFlags, reopen: Callable[[str], Replay] | None = None) -> int:
     """Give the exit status. `reopen` makes a replay of a named day, for the console's picker."""
     outputs, stopped = session.outputs, False
     try:
-        if showing.watched:
+        if flags.watched:
             with on_terminal():
-                session = asyncio.run(_watch(session, showing, reopen))
+                session = asyncio.run(_watch(session, flags, reopen))
             stopped = True
         else:
             stopped = asyncio.run(_headless(session))
@@ -99,7 +62,7 @@ def run(session: Session, showing: Showing, reopen: Callable[[str], Replay] | No
         outputs.mirror.close(LAST_WORDS if stopped else None)
     if outputs.telemetry and outputs.telemetry.failure:
         say(f"the telemetry is incomplete: {outputs.telemetry.failure}")
-    return _report(session, showing, stopped)
+    return _report(session, flags, stopped)
 
 
 def on_signals(handler: Callable[[], None]) -> None:
@@ -122,13 +85,13 @@ async def _headless(session: Session) -> bool:
 
 
 async def _watch(
-    session: Session, showing: Showing, reopen: Callable[[str], Replay] | None
+    session: Session, flags: OutputFlags, reopen: Callable[[str], Replay] | None
 ) -> Session:
     leave = asyncio.Event()
     on_signals(leave.set)
     from dispatcher.console.launch import watch
 
-    return await watch(session, leave, theme=showing.theme, ascii=showing.ascii, reopen=reopen)
+    return await watch(session, leave, theme=flags.theme, ascii=flags.ascii, reopen=reopen)
 
 
 def summary_text(state: State, json: bool) -> str:
@@ -139,15 +102,13 @@ def summary_text(state: State, json: bool) -> str:
     return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
 
 
-def _report(session: Session, showing: Showing, stopped: bool) -> int:
+def _report(session: Session, flags: OutputFlags, stopped: bool) -> int:
     state, journal = session.state, session.outputs.journal
-    summary, text = summarise(state), summary_text(state, showing.json)
+    summary, text = summarise(state), summary_text(state, flags.json)
     with contextlib.suppress(BrokenPipeError):
         mirror = session.outputs.mirror
-        if not (showing.streams_to_stdout and mirror and mirror.backed_up and showing.json):
-            os.write(
-                2 if showing.streams_to_stdout and not showing.json else 1, f"{text}\n".encode()
-            )
+        if not (flags.streams_to_stdout and mirror and mirror.backed_up and flags.json):
+            os.write(2 if flags.streams_to_stdout and not flags.json else 1, f"{text}\n".encode())
     if not stopped and session.waiting:
         say(session.waiting)
     if session.error:
@@ -180,10 +141,3 @@ class _Warnings:
                 if (event.solver, event.reason) not in self._fallbacks:
                     say(f"insertion planned in place of {event.solver}: {event.reason}")
                 self._fallbacks.add((event.solver, event.reason))
-
-
-def _is_pipe(path: str) -> bool:
-    try:
-        return stat.S_ISFIFO(os.stat(path).st_mode)
-    except OSError:
-        return False

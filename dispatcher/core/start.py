@@ -1,43 +1,37 @@
 """The first event of a day, which holds its settings."""
 
+from datetime import datetime
 from typing import Literal
 
-from msgspec import Struct, field
+from msgspec import field
 
-from dispatcher.core.event_base import BaseEvent, Coordinates
+from dispatcher.core.event_base import Coordinates
+from dispatcher.core.settings.day import DaySettings, Departure as Departure
+from dispatcher.core.settings.feeds import LiveSettings
+from feeds.messages import Origin
 from instances.model import Rules
 
-Departure = Literal["now", "patient"]
+VERSION = 1  # of the log's format
 
 
-class Sources(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Sources(LiveSettings, frozen=True):
     """How a live day reads its feeds, kept for resuming it."""
 
     feeds: tuple[str, ...]
     pace: float
-    follow: bool = True
-    think: float = 1.0
-    columns: dict[str, str] = {}
-    encoding: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    decimal: Literal["point", "comma"] | None = None
 
 
-class Start(BaseEvent, frozen=True, kw_only=True, tag="start"):
+class Start(DaySettings[float], frozen=True, tag_field="type", tag="start"):
+    """Its own fields are what the flags and the day's file settle between them."""
+
+    t: float
     version: int
     depot: Coordinates
     capacity: float
     speed: float
     metric: Literal["euclidean", "haversine", "road"]
-    policy: str
-    solver: str
-    depart: Departure
     rules: Rules
-    unavailable: float
-    seed: int
     parameters: dict[str, str] = field(default_factory=dict, name="set")
-    promise: float | None = None
-    stability: float = 0.0
     vehicles: int | None = None
     names: tuple[str, ...] = ()
     closes: float | None = None
@@ -51,3 +45,8 @@ class Start(BaseEvent, frozen=True, kw_only=True, tag="start"):
     epoch: str | None = None  # the moment of tick 0, in ISO 8601
     clock: bool = False  # whether people think of this day in clock times
     live: Sources | None = None
+    origin: Origin | None = field(default=None, name="from")  # as every event has
+
+
+def epoch_of(start: Start) -> datetime | None:
+    return datetime.fromisoformat(start.epoch) if start.epoch else None

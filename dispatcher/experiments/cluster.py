@@ -9,16 +9,16 @@ from importlib.metadata import version
 from typing import Any
 from uuid import uuid4
 
-from dispatcher.experiments.grid import DISTRIBUTION, own_version
-from dispatcher.experiments.pool import Pool, Runner
-from dispatcher.experiments.trial import Played, Task, failure
+from dispatcher.experiments.play import RunOutcome, RunTask, failure
+from dispatcher.experiments.processes import ProcessPool, Runner
+from dispatcher.experiments.runs import DISTRIBUTION, own_version
 from instances.model import InputError
 
 CONNECT_SECONDS = 10
 FEWEST_LANES = 256  # work for workers that join later
 IDLE_SECONDS = 60  # after which a worker ends the processes of a call that was killed outright
 
-_pools: dict[str, Pool] = {}  # on a worker, by call of `dispatcher bench`
+_pools: dict[str, ProcessPool] = {}  # on a worker, by call of `dispatcher bench`
 _timers: dict[str, asyncio.TimerHandle] = {}
 _ended: set[str] = set()
 
@@ -26,7 +26,7 @@ _ended: set[str] = set()
 async def _play(call: str, task: bytes) -> bytes:
     if call in _ended:  # the task was on its way when the call was stopped
         return b""
-    pool = _pools.setdefault(call, Pool())
+    pool = _pools.setdefault(call, ProcessPool())
     try:
         return pickle.dumps(await pool.run(pickle.loads(task)))
     finally:
@@ -61,14 +61,14 @@ class _Cluster:
         self.futures: set[Any] = set()
         self._client, self._address = client, address
 
-    async def run(self, task: Task) -> Played:
+    async def run(self, task: RunTask) -> RunOutcome:
         from distributed import KilledWorker
 
         try:
             # As bytes, or Dask would look through every order for tasks of its own.
             future = self._client.submit(_play, self.call, pickle.dumps(task), pure=False)
             self.futures.add(future)
-            played: Played = pickle.loads(await future)
+            played: RunOutcome = pickle.loads(await future)
         except KilledWorker:
             played = failure("each Dask worker that took it died")
         except Exception as error:

@@ -5,31 +5,43 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from dispatcher.core.planning.policies import parse_policy
-from dispatcher.core.settings import setting_value
-from dispatcher.experiments.sources import Generated, Label, Source, file_sources, generated_source
+from dispatcher.core.settings.day import RunSettings
+from dispatcher.core.settings.declaration import settings_of
+from dispatcher.core.settings.feeds import FileSettings
+from dispatcher.core.settings.parsers import as_typed
+from dispatcher.experiments.columns import SETTING_COLUMNS
+from dispatcher.experiments.days import (
+    ExperimentDay,
+    GeneratedDay,
+    Label,
+    file_sources,
+    generated_source,
+)
 from dispatcher.options import Options
-from feeds.fields.times import Timebase
-from feeds.reading import Reading, parse_columns
-from instances.model import InputError, Rules
+from instances.model import InputError
 from instances.text import read_text
 
 MOST_RUNS = 1_000_000
 
 Seeds = Annotated[int, Meta(ge=1, le=MOST_RUNS)]
 _SOME = Meta(min_length=1)
-_CONDITIONS = ("unavailable", "rules", "depart", "promise", "vehicles", "stability")
-_LISTS = ("instances", "solvers", "policies", *_CONDITIONS)
-_FLEET = ("depot", "capacity", "vehicle_speed", "closes", "service", "cutoff", "radius")
+# A plan lists policies and solvers under keys of its own, and counts its seeds.
+_SETTINGS = {
+    name: setting
+    for name, setting in (settings_of(RunSettings) | settings_of(FileSettings)).items()
+    if name not in ("policy", "solver", "parameters", "seed")
+}
 _IN_TOML = {
     "`object`": "a table",
     "`array`": "a list",
@@ -54,31 +66,10 @@ class _Entry(Struct, forbid_unknown_fields=True):
 
 
 class _File(Struct, forbid_unknown_fields=True):
-    instances: Annotated[list[str | Generated], _SOME]
+    instances: Annotated[list[str | GeneratedDay], _SOME]
     solvers: Annotated[list[str | _Entry], _SOME] = msgspec.field(default_factory=lambda: ["lns"])
     policies: Annotated[list[str], _SOME] | None = None
     seeds: Seeds = 1
-    unavailable: Annotated[list[float], _SOME] | None = None
-    rules: Annotated[list[Rules], _SOME] | None = None
-    depart: Annotated[list[str], _SOME] | None = None
-    promise: Annotated[list[float | str], _SOME] | None = None
-    vehicles: Annotated[list[int], _SOME] | None = None
-    stability: Annotated[list[float], _SOME] | None = None
-    depot: tuple[float, float] | None = None
-    capacity: float | None = None
-    vehicle_speed: float | None = None
-    closes: float | str | None = None
-    service: float | str | None = None
-    cutoff: float | None = None
-    radius: float | None = None
-    columns: dict[str, str] = {}
-    encoding: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-
-    def reading(self) -> Reading:
-        columns = parse_columns([f"{field}={header}" for field, header in self.columns.items()])
-        return Reading(Timebase(date_order=self.date_order), columns, self.encoding, self.decimal)
 
 
 @dataclass(frozen=True)
@@ -93,21 +84,24 @@ class Setup:
 @dataclass(frozen=True)
 class Experiment:
     name: str
-    sources: list[Source]
+    sources: list[ExperimentDay]
     setups: list[Setup]
-    reading: str  # how its files of orders are read
+    files: FileSettings
 
 
 def read_plan(path: Path) -> Experiment:
     text = read_text(path)
     with _at(str(path)):
-        file = _parse(text)
-        setups = _setups(file)
-        sources = _sources(file, path.parent)
+        file, settings = _parse(text)
+        files = FileSettings(
+            **{n: settings.pop(n) for n in settings.keys() & settings_of(FileSettings)}
+        )
+        conditions = _conditions(settings)
+        setups = _setups(file, conditions)
+        sources = _sources(file, path.parent, files, conditions)
         if (runs := len(sources) * sum(setup.seeds for setup in setups)) > MOST_RUNS:
             raise InputError(f"it makes {runs:,} runs, and the limit is {MOST_RUNS:,}")
-    reading = repr((file.columns, file.encoding, file.date_order, file.decimal))
-    return Experiment(path.stem, sources, setups, reading)
+    return Experiment(path.stem, sources, setups, files)
 
 
 @contextmanager
@@ -118,20 +112,36 @@ def _at(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {str(error).removeprefix(f'{place}: ')}") from None
 
 
-def _parse(text: str) -> _File:
+def _parse(text: str) -> tuple[_File, dict[str, Any]]:
+    """The plan's own keys, and its settings: a list of values for each that can be compared."""
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}") from None
     table = {key.replace("-", "_"): value for key, value in table.items()}
-    _listed(table, _LISTS)
+    settings = {name: _setting(name, table.pop(name)) for name in _SETTINGS if name in table}
+    _listed(table, ["instances", "solvers", "policies"])
     for entry in table.get("solvers", ()):
         if isinstance(entry, dict):
             _listed(entry, ["policies"])
     try:
-        return msgspec.convert(table, _File)
+        return msgspec.convert(table, _File), settings
     except msgspec.ValidationError as error:
         raise InputError(_explained(str(error))) from None
+
+
+def _setting(name: str, value: Any) -> Any:
+    setting = _SETTINGS[name]
+    with _at(name):
+        try:
+            if not setting.compared:
+                return setting.convert(value)
+            if value == []:
+                raise InputError("expected a list that is not empty")
+            values = value if isinstance(value, list) else [value]
+            return _distinct([setting.read(setting.convert(item)) for item in values])
+        except InputError as error:
+            raise InputError(_explained(str(error).removeprefix(f"{name}: "))) from None
 
 
 def _listed(table: dict[str, Any], keys: Iterable[str]) -> None:
@@ -145,49 +155,38 @@ def _explained(message: str) -> str:
     cause, _, place = message.partition(" - at `$.")
     place = re.sub(r"\[(\d+)\]", lambda index: f", item {int(index[1]) + 1}", place.rstrip("`"))
     if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
-        kind = {"": _File, "solvers": _Entry, "instances": Generated}[place.partition(",")[0]]
-        known = kind.__struct_encode_fields__
+        kind = {"": _File, "solvers": _Entry, "instances": GeneratedDay}[place.partition(",")[0]]
+        known = [*kind.__struct_encode_fields__, *(_SETTINGS if kind is _File else ())]
         close = get_close_matches(unknown[1], known, 1)
         hint = f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
         if kind is _Entry and not close:
             hint += f"; parameters go in set = {{ {unknown[1]} = ... }}"
-        if kind is not _File and unknown[1] in _File.__struct_fields__:
+        if kind is not _File and unknown[1] in (*_File.__struct_fields__, *_SETTINGS):
             hint = "a key of the whole plan goes above the first table"
         cause = f"there is no key {unknown[1]!r}; {hint}"
     else:
         for term in (" | null", *_IN_TOML):
             cause = cause.replace(term, _IN_TOML[term])
-        cause = cause[0].lower() + cause[1:] + "; use open or workday" * place.startswith("rules")
+        cause = cause[0].lower() + cause[1:]
     return f"{place.replace('.', ': ')}: {cause}" if place else cause
 
 
-def _conditions(file: _File) -> list[Options]:
+def _conditions(settings: dict[str, Any]) -> list[Options]:
     """Every combination of the settings that are neither solver nor policy."""
-    fleet = Options(solver="insertion", **{key: getattr(file, key) for key in _FLEET})
-    fleet.check()
-    axes: dict[str, list[Any]] = {}
-    for key in _CONDITIONS:
-        if values := getattr(file, key):
-            with _at(key):
-                if key == "promise":
-                    values = [setting_value(key, str(value)) for value in values]
-                for value in values:
-                    replace(fleet, **{key: value}).check()
-                axes[key] = _distinct(values)
-    return [
-        replace(fleet, **dict(zip(axes, values, strict=True))) for values in product(*axes.values())
-    ]
+    axes = {s.name: settings.pop(s.name) for s in SETTING_COLUMNS.values() if s.name in settings}
+    shared = Options(solver="insertion", **settings)
+    shared.checked()
+    return [replace(shared, **dict(zip(axes, row, strict=True))) for row in product(*axes.values())]
 
 
-def _setups(file: _File) -> list[Setup]:
-    conditions = _conditions(file)
+def _setups(file: _File, conditions: list[Options]) -> list[Setup]:
     with _at("policies"):
         shared = _policies(file.policies or ["online"])
     setups, labels = [], []
     for number, given in enumerate(file.solvers, 1):
         entry = _Entry(given) if isinstance(given, str) else given
         with _at(f"solvers, item {number}"):
-            Options(solver=entry.solver, parameters=entry.parameters).check()
+            Options(solver=entry.solver, parameters=entry.parameters).checked()
             policies = _policies(entry.policies) if entry.policies else shared
         label = entry.label or f"{entry.solver} {parameters_text(entry.parameters)}".strip()
         labels.append(label)
@@ -203,10 +202,7 @@ def _setups(file: _File) -> list[Setup]:
 
 def parameters_text(parameters: Any) -> str:
     """As `--set` takes them."""
-    return " ".join(
-        f"{name}={str(value).lower() if isinstance(value, bool) else value}"
-        for name, value in parameters.items()
-    )
+    return " ".join(f"{name}={as_typed(value)}" for name, value in parameters.items())
 
 
 def _policies(texts: list[str]) -> list[str]:
@@ -215,14 +211,16 @@ def _policies(texts: list[str]) -> list[str]:
     return _distinct(["+".join(map(str.strip, text.split("+"))) for text in texts])
 
 
-def _sources(file: _File, folder: Path) -> list[Source]:
-    sources, conditions = [], _conditions(file)
+def _sources(
+    file: _File, folder: Path, files: FileSettings, conditions: list[Options]
+) -> list[ExperimentDay]:
+    sources = []
     for number, given in enumerate(file.instances, 1):
         with _at(f"instances, item {number}"):
-            if isinstance(given, Generated):
+            if isinstance(given, GeneratedDay):
                 found = [generated_source(given)]
             else:
-                found = file_sources(given, folder, file.reading)
+                found = file_sources(given, folder, files.reading)
             for source in found:
                 _check_playable(source, conditions)
         sources += found
@@ -231,7 +229,7 @@ def _sources(file: _File, folder: Path) -> list[Source]:
     return sources
 
 
-def _check_playable(source: Source, conditions: list[Options]) -> None:
+def _check_playable(source: ExperimentDay, conditions: list[Options]) -> None:
     recording = source.recording(0)
     try:
         for options in conditions:

@@ -11,7 +11,7 @@ from dispatcher.wording import plain
 LINE_EVERY = 15.0  # seconds
 
 
-class Bar:
+class RunProgress:
     def __init__(self, total: int) -> None:
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
         self._bar = Progress(
@@ -27,7 +27,7 @@ class Bar:
         self._began = self._told = time.monotonic()
         self._task = self._bar.add_task(self._words(), total=total)
 
-    def __enter__(self) -> "Bar":
+    def __enter__(self) -> "RunProgress":
         if not self._bar.disable:
             self._bar.start()
         return self

@@ -13,9 +13,10 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, structs
 
-from dispatcher.experiments.grid import Run
+from dispatcher.experiments.columns import COLUMNS, FIRST_COLUMNS, SETTING_COLUMNS
 from dispatcher.experiments.plan import parameters_text
-from dispatcher.experiments.trial import Played, Trace
+from dispatcher.experiments.play import RunOutcome, Trace
+from dispatcher.experiments.runs import Run
 from dispatcher.wording import plain
 from instances.model import InputError
 
@@ -25,18 +26,12 @@ _KEY_LENGTH = 17
 _LONGEST_ERROR = 500
 
 
-class Row(Struct, frozen=True, kw_only=True):
+class RunRow(Struct, frozen=True, kw_only=True):
     instance: str
     solver: str  # the label
     method: str  # the solver's own name
     parameters: str = ""
-    policy: str
-    unavailable: float
-    rules: str = ""
-    depart: str
-    promise: float | None = None
-    fleet: int | None = None
-    stability: float
+    settings: dict[str, str]  # by column
     seed: int
     status: Literal["ok", "failed"]
     distance: float | None = None
@@ -54,10 +49,7 @@ class Row(Struct, frozen=True, kw_only=True):
     dynamism: float | None = None
     effective_dynamism: float | None = None
     error: str = ""  # why the run failed, or why it first fell back
-    run: str  # last, so that a line with a whole key is a whole line
-
-
-COLUMNS = Row.__struct_fields__
+    run: str
 
 
 class Results:
@@ -76,14 +68,14 @@ class Results:
         self.tidy()
         self._keep_earlier(row for row in self._rows.values() if row.run not in self._by_key)
 
-    def row(self, run: Run) -> Row | None:
+    def row(self, run: Run) -> RunRow | None:
         row = self._rows.get(run.key)
         return row and structs.replace(row, **_names(run))
 
     def done(self, run: Run) -> bool:
         return run.key in self._rows and self._rows[run.key].status == "ok"
 
-    def add(self, run: Run, played: Played) -> Row:
+    def add(self, run: Run, played: RunOutcome) -> RunRow:
         if played.trace:
             self._trace_path(run).parent.mkdir(exist_ok=True)
             self._trace_path(run).write_bytes(msgspec.json.encode(played.trace))
@@ -112,7 +104,7 @@ class Results:
     def _trace_path(self, run: Run) -> Path:
         return self.folder / "traces" / f"{run.key}.json"
 
-    def _keep_earlier(self, rows: Iterable[Row]) -> None:
+    def _keep_earlier(self, rows: Iterable[RunRow]) -> None:
         if kept := [row for row in rows if row.status == "ok"]:
             _replace(self.folder / EARLIER, kept)
         else:
@@ -145,32 +137,38 @@ def _names(run: Run) -> dict[str, str]:
     }
 
 
-def _row_of(run: Run, played: Played) -> Row:
+def _row_of(run: Run, played: RunOutcome) -> RunRow:
     options = run.setup.options
-    stated = ("policy", "unavailable", "depart", "promise", "stability")
-    fields: dict[str, Any] = {name: getattr(options, name) for name in stated} | _names(run)
-    fields |= {"method": options.solver, "rules": options.rules or "", "fleet": options.vehicles}
+    # The day may have settled what the plan left open.
+    stated = {s.name: getattr(options, s.name) for s in SETTING_COLUMNS.values()} | played.settled
+    settings = {column: _cell(stated[s.name]) for column, s in SETTING_COLUMNS.items()}
+    fields: dict[str, Any] = _names(run) | {"method": options.solver, "settings": settings}
     for name, value in played.figures.items():
-        if name in COLUMNS and name not in stated:  # the summary has an `unavailable` of its own
+        if name in RunRow.__struct_fields__:
             fields[name] = round(float(value), 6) if isinstance(value, float) else value
     fields["error"] = plain(" ".join(fields["error"].split()))[:_LONGEST_ERROR]
-    return Row(**fields, seed=run.seed, run=run.key)
+    return RunRow(**fields, seed=run.seed, run=run.key)
 
 
-def _lines(rows: Iterable[Row]) -> bytes:
+def _lines(rows: Iterable[RunRow]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, structs.astuple(r)) for r in rows)
+    writer = csv.writer(text, lineterminator="\n")
+    for row in rows:
+        cells = {name: _cell(value) for name, value in structs.asdict(row).items()} | row.settings
+        writer.writerow(cells[column] for column in COLUMNS)
     return text.getvalue().encode()
 
 
-def _cell(value: object) -> object:
+def _cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA):
         return "'" + value
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value)
 
 
-def _replace(path: Path, rows: Iterable[Row]) -> None:
+def _replace(path: Path, rows: Iterable[RunRow]) -> None:
     draft = path.with_name(f".{path.name}.new")
     with draft.open("wb") as file:
         file.write(f"{','.join(COLUMNS)}\n".encode() + _lines(rows))
@@ -179,14 +177,15 @@ def _replace(path: Path, rows: Iterable[Row]) -> None:
     draft.replace(path)
 
 
-def _read(path: Path) -> list[Row]:
+def _read(path: Path) -> list[RunRow]:
     try:
         lines = path.read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
     except FileNotFoundError:
         return []
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if lines and lines[0].strip().replace(b'"', b"") != ",".join(COLUMNS).encode():
+    header = b"".join(lines[:1]).strip().replace(b'"', b"").decode(errors="replace").split(",")
+    if lines and header not in (list(COLUMNS), list(FIRST_COLUMNS)):
         raise InputError(
             f"{path}:1: these are not the columns that dispatcher bench writes, and it overwrites"
             " nothing; move the file away or name another --out"
@@ -195,7 +194,7 @@ def _read(path: Path) -> list[Row]:
     for number, line in enumerate(lines[1:], 2):
         try:
             if line.strip(b", \r\n"):
-                rows.append(_parse(line))
+                rows.append(_parse(line, header))
         except (ValueError, csv.Error) as error:
             if line.endswith((b"\n", b"\r")):  # else a crash tore it
                 advice = "delete the line to have its run repeated"
@@ -203,12 +202,15 @@ def _read(path: Path) -> list[Row]:
     return rows
 
 
-def _parse(line: bytes) -> Row:
+def _parse(line: bytes, header: list[str]) -> RunRow:
     cells = next(csv.reader([line.decode()]))
-    if len(cells) != len(COLUMNS) or len(cells[-1]) != _KEY_LENGTH:
+    if len(cells) != len(header) or len(cells[-1]) != _KEY_LENGTH:
         raise ValueError("not a whole row")
-    fields = {name: c.removeprefix("'") for name, c in zip(COLUMNS, cells, strict=True) if c}
-    row = msgspec.convert(fields, Row, strict=False)
+    fields = {
+        name: cell.removeprefix("'") for name, cell in zip(header, cells, strict=True) if cell
+    }
+    settings = {name: fields.get(name, _cell(s.default)) for name, s in SETTING_COLUMNS.items()}
+    row = msgspec.convert(fields | {"settings": settings}, RunRow, strict=False)
     figures = COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")]
     if row.status == "ok" and (empty := [name for name in figures if name not in fields]):
         raise ValueError(f"{empty[0]} is empty")

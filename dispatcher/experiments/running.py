@@ -5,11 +5,11 @@ import signal
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractAsyncContextManager
 
-from dispatcher.experiments.grid import Run, own_version
-from dispatcher.experiments.pool import Runner
-from dispatcher.experiments.progress import Bar
+from dispatcher.experiments.play import RunTask
+from dispatcher.experiments.processes import Runner
+from dispatcher.experiments.progress import RunProgress
 from dispatcher.experiments.results import Results
-from dispatcher.experiments.trial import Task
+from dispatcher.experiments.runs import Run, own_version
 
 MOST_FAILURES_TOLD = 10
 
@@ -18,7 +18,7 @@ async def run_all(
     runs: Sequence[Run],
     results: Results,
     runner: AbstractAsyncContextManager[Runner],
-    bar: Bar,
+    bar: RunProgress,
     timeout: float | None,
 ) -> bool:
     """Whether it got through them, rather than being stopped by a signal."""
@@ -37,7 +37,7 @@ async def _work(
     runs: Sequence[Run],
     results: Results,
     opening: AbstractAsyncContextManager[Runner],
-    bar: Bar,
+    bar: RunProgress,
     timeout: float | None,
 ) -> None:
     failures = 0
@@ -46,12 +46,12 @@ async def _work(
         nonlocal failures
         for run in waiting:
             options = run.options(runner.threads)
-            task = Task(run.source, options, run.seed == 0, timeout, own_version())
+            task = RunTask(run.source, options, run.seed == 0, timeout, own_version())
             row = results.add(run, await runner.run(task))
             bar.advance(failed := row.status == "failed")
             failures += failed
             if failed and failures <= MOST_FAILURES_TOLD:
-                which = f"{row.instance}, {row.solver}, {row.policy}, seed {row.seed}"
+                which = f"{row.instance}, {row.solver}, {options.policy}, seed {row.seed}"
                 bar.say(f"{which} failed: {row.error}")
 
     async with opening as runner:

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Literal
 
 from dispatcher.core.events import Start
-from dispatcher.export.stops import Stop
+from dispatcher.export.rows import SheetRow
 from dispatcher.wording import Units
 from feeds.fields.times import UNDATED
 
@@ -27,7 +27,7 @@ class Columns:
         if epoch and not self._live and epoch.year in (UNDATED.year - 1, UNDATED.year):
             self.known = "time" if epoch.date() == UNDATED else "date"
 
-    def cells(self, stop: Stop) -> list[Cell]:
+    def cells(self, stop: SheetRow) -> list[Cell]:
         place = stop.place
         times = (stop.opens, stop.due, stop.departure, stop.arrival, stop.service_start)
         return [

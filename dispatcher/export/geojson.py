@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from dispatcher.export.columns import Cell, Columns
-from dispatcher.export.stops import Sheets, Stop
+from dispatcher.export.rows import SheetRow, Sheets
 from instances.model import Place
 
 Json = dict[str, Any]
@@ -30,7 +30,7 @@ def as_geojson(sheets: Sheets, columns: Columns, depot: Place, screen: bool = Fa
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
 
 
-def _trips(sheet: list[Stop], depot: Place) -> Iterator[Json]:
+def _trips(sheet: list[SheetRow], depot: Place) -> Iterator[Json]:
     """A trip under way has two lines, the driven part and the planned one."""
     here = depot
     for (trip, driven), group in groupby(sheet, lambda stop: (stop.trip, stop.driven)):

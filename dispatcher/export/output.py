@@ -8,10 +8,10 @@ from itertools import chain
 from pathlib import Path
 
 from dispatcher.export.columns import Columns
+from dispatcher.export.csv_text import as_csv
 from dispatcher.export.geojson import as_geojson
-from dispatcher.export.names import sheet_names
-from dispatcher.export.stops import Sheets, sheets_of
-from dispatcher.export.text import as_csv
+from dispatcher.export.rows import Sheets, sheets_of
+from dispatcher.export.sheet_names import sheet_names
 from dispatcher.log import read_log
 from dispatcher.runtime.journal import refuse_journal
 from instances.model import InputError

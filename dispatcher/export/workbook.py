@@ -7,8 +7,8 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 from dispatcher.export.columns import Cell, Columns
-from dispatcher.export.names import sheet_names
-from dispatcher.export.stops import Sheets
+from dispatcher.export.rows import Sheets
+from dispatcher.export.sheet_names import sheet_names
 from dispatcher.wording import plain
 
 TIME_FORMATS = {"year": "yyyy-mm-dd hh:mm", "date": "d mmm hh:mm", "time": "hh:mm"}

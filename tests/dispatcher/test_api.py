@@ -57,8 +57,8 @@ def test_columns_and_the_fleet_are_given_as_on_the_command_line(tmp_path):
         ({"solver": "nope"}, "no solver is named 'nope'"),
         ({"parameters": {"rounds": 0}}, "rounds takes a whole number from 1"),
         ({"policy": "periodic"}, "needs a value"),
-        ({"capacity": "ten"}, "at `capacity`"),
-        ({"vehicles": "Ann"}, "at `vehicles`"),
+        ({"capacity": "ten"}, "capacity: Expected"),
+        ({"vehicles": "Ann"}, "vehicles: Expected"),
         ({"seed": -1}, "seed: -1 is out of range"),
     ],
 )

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from dispatcher.cli.app import app
 from dispatcher.core import events as ev
-from dispatcher.export.names import sheet_names
-from dispatcher.export.stops import sheets_of
+from dispatcher.export.rows import sheets_of
+from dispatcher.export.sheet_names import sheet_names
 from dispatcher.log import encode, read_log
 from dispatcher.options import Options
 from dispatcher.simulate import simulate

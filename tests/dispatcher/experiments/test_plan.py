@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from dispatcher.experiments.grid import runs_of
 from dispatcher.experiments.plan import read_plan
+from dispatcher.experiments.runs import runs_of
 from instances.model import InputError
 from tests.dispatcher.experiments.days import SQUARE
 
@@ -105,7 +105,7 @@ def test_a_plan_saved_on_windows_is_read(folder, encoding):
         (DEMO + 'policies = ["periodic"]', "policies: policy 'periodic': periodic needs a value"),
         (DEMO + "unavailable = [0, 5]", "unavailable: 5 is out of range"),
         (DEMO + "unavailable = nan", "unavailable: nan is out of range"),
-        (DEMO + 'rules = "strict"', "does not take 'strict'; use open or workday"),
+        (DEMO + 'rules = "strict"', "rules: 'strict' is not a rule set; use open or workday"),
         (DEMO + 'depart = "late"', "depart: 'late' is not a departure rule"),
         (DEMO + 'promise = "soon"', "promise: "),
         (DEMO + 'rules = ["workday", "open"]\nservice = 5', "demo: service does not count under"),

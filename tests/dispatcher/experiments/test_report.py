@@ -2,11 +2,12 @@ import re
 
 import pytest
 
-from dispatcher.experiments.grid import runs_of
+from dispatcher.experiments.columns import COLUMNS
 from dispatcher.experiments.plan import read_plan
-from dispatcher.experiments.reference import read_reference
-from dispatcher.experiments.results import COLUMNS, open_results
-from dispatcher.experiments.trial import Played
+from dispatcher.experiments.play import RunOutcome
+from dispatcher.experiments.report.reference import read_reference
+from dispatcher.experiments.results import open_results
+from dispatcher.experiments.runs import runs_of
 from instances.model import InputError
 from tests.dispatcher.experiments.days import rows
 
@@ -34,7 +35,7 @@ def report(bench, folder):
         for run in runs:
             distance = DISTANCES[run.source.name, run.setup.label][run.seed]
             figures = {"status": "ok", "error": "", "distance": distance, "mean_wait": 7}
-            results.add(run, Played(zeros | figures))
+            results.add(run, RunOutcome(zeros | figures))
 
     def make(reference=None, encoding="utf-8"):
         (folder / "theirs.csv").write_text(reference or "", encoding=encoding)
@@ -67,7 +68,7 @@ elsewhere,insertion,periodic:50,0,1,
         (LONG, "utf-8"),
         (LONG.upper(), "utf-8"),
         (LONG.replace(",", ";").replace(".", ",").replace("\n", "\r\n"), "utf-8-sig"),
-        ("Table 1\n\n" + LONG.replace(",", "\t").replace("instance", "Instance"), "utf-16"),
+        ("ReportTable 1\n\n" + LONG.replace(",", "\t").replace("instance", "Instance"), "utf-16"),
     ],
 )
 def test_published_figures_are_matched_by_their_settings(report, text, encoding):

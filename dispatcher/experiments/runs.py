@@ -1,13 +1,16 @@
 """The runs of an experiment, and what tells one run from another."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 
 import msgspec
+from msgspec.structs import asdict, astuple, replace
 
+from dispatcher.core.settings import parsers
+from dispatcher.core.settings.feeds import FileSettings
+from dispatcher.experiments.days import ExperimentDay, digest
 from dispatcher.experiments.plan import Experiment, Setup
-from dispatcher.experiments.sources import Source, digest
 from dispatcher.options import Options
 from solvers.base import Solver
 from solvers.registry import make_solver
@@ -17,7 +20,7 @@ DISTRIBUTION = "dvrp-dispatcher"
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    source: Source
+    source: ExperimentDay
     setup: Setup
     seed: int
     key: str  # covers all that decides the result, and no name: runs with one key are one run
@@ -45,7 +48,7 @@ def own_version() -> str:
 
 def runs_of(experiment: Experiment) -> list[Run]:
     """Seed by seed, so that an interrupted experiment has as many of one setup as of another."""
-    prints = [_fingerprint(setup.options) + experiment.reading for setup in experiment.setups]
+    prints = [_fingerprint(setup.options, experiment.files) for setup in experiment.setups]
     return [
         # The letter keeps a spreadsheet from reading a key such as 12e34 as a number.
         Run(source, setup, seed, "r" + digest(f"{source.digest} {fingerprint} {seed}".encode()))
@@ -57,14 +60,10 @@ def runs_of(experiment: Experiment) -> list[Run]:
 
 
 def _solver(options: Options) -> Solver:
-    return make_solver(options.solver, {k: _typed(v) for k, v in options.parameters.items()})
+    return make_solver(options.solver, parsers.parameters(options.parameters))
 
 
-def _typed(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
-
-
-def _fingerprint(options: Options) -> str:
-    # Defaults are spelled out, so that stating one changes nothing and changing one does.
-    settings = asdict(options) | {"parameters": msgspec.structs.asdict(_solver(options))}
-    return msgspec.json.encode([own_version(), settings], order="sorted", enc_hook=repr).decode()
+def _fingerprint(options: Options, files: FileSettings) -> str:
+    settings = asdict(options) | {"parameters": asdict(_solver(options))}
+    text = msgspec.json.encode([own_version(), settings], order="sorted", enc_hook=repr).decode()
+    return text + repr(astuple(files))

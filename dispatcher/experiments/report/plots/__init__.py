@@ -7,13 +7,13 @@ from typing import Any
 
 import matplotlib
 
-from dispatcher.experiments.grid import Run
-from dispatcher.experiments.plots.look import grouped
-from dispatcher.experiments.plots.means import by_policy, period_of, sweep, trade_off
-from dispatcher.experiments.plots.traces import Traced, convergence, routes
-from dispatcher.experiments.reference import Reference
+from dispatcher.experiments.report.means import SetupMeans, varying
+from dispatcher.experiments.report.plots.comparisons import by_policy, period_of, sweep, trade_off
+from dispatcher.experiments.report.plots.style import grouped
+from dispatcher.experiments.report.plots.traces import Traced, convergence, routes
+from dispatcher.experiments.report.reference import Reference
 from dispatcher.experiments.results import Results
-from dispatcher.experiments.tally import Tally, varying
+from dispatcher.experiments.runs import Run
 from dispatcher.wording import plain
 
 MOST_DAYS = 2
@@ -22,7 +22,10 @@ STYLE: Any = {"text.parse_math": False, "font.size": 9, "axes.grid": True, "grid
 
 
 def draw(
-    tallies: Sequence[Tally], runs: Sequence[Run], results: Results, references: Sequence[Reference]
+    tallies: Sequence[SetupMeans],
+    runs: Sequence[Run],
+    results: Results,
+    references: Sequence[Reference],
 ) -> list[Path]:
     days = [
         day for day in (tallies[0].rows if tallies else ()) if all(day in t.rows for t in tallies)
@@ -51,7 +54,9 @@ def draw(
     return drawn
 
 
-def _traced(tallies: Sequence[Tally], day: str, runs: Sequence[Run], results: Results) -> Traced:
+def _traced(
+    tallies: Sequence[SetupMeans], day: str, runs: Sequence[Run], results: Results
+) -> Traced:
     """The first seed of each solver, under the first settings that most of them share."""
     others = [name for name in varying(tallies) if name != "solver"]
     group = max(grouped(tallies, others).values(), key=len)

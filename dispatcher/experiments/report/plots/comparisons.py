@@ -8,14 +8,14 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from dispatcher.core.planning.policies import Online, Periodic, parse_policy
-from dispatcher.experiments.plots.look import MARKERS, grouped, legend, look_of
-from dispatcher.experiments.reference import Reference
-from dispatcher.experiments.tally import Tally, varying
+from dispatcher.experiments.report.means import SetupMeans, varying
+from dispatcher.experiments.report.plots.style import MARKERS, grouped, legend, look_of
+from dispatcher.experiments.report.reference import Reference
 from dispatcher.wording import count
 
 
 def sweep(
-    tallies: Sequence[Tally],
+    tallies: Sequence[SetupMeans],
     references: Sequence[Reference],
     axis: str,
     place: Callable[[str], float | None],
@@ -42,7 +42,7 @@ def sweep(
     return legend(figure, entries | beside)
 
 
-def by_policy(tallies: Sequence[Tally], references: Sequence[Reference]) -> Figure | None:
+def by_policy(tallies: Sequence[SetupMeans], references: Sequence[Reference]) -> Figure | None:
     policies = list(dict.fromkeys(tally.setting("policy") for tally in tallies))
     if len(policies) < 2:
         return None
@@ -62,7 +62,7 @@ def by_policy(tallies: Sequence[Tally], references: Sequence[Reference]) -> Figu
     return legend(figure, entries | beside)
 
 
-def trade_off(tallies: Sequence[Tally]) -> Figure | None:
+def trade_off(tallies: Sequence[SetupMeans]) -> Figure | None:
     if len(tallies) < 2:
         return None
     figure = Figure(figsize=(8, 4.5), layout="constrained")
@@ -88,12 +88,12 @@ def period_of(policy: str) -> float | None:
     return parsed.period if isinstance(parsed, Periodic) else 0 if type(parsed) is Online else None
 
 
-def _series(tallies: Sequence[Tally], axis: str) -> dict[str, list[Tally]]:
+def _series(tallies: Sequence[SetupMeans], axis: str) -> dict[str, list[SetupMeans]]:
     names = dict.fromkeys(["solver", *varying(tallies)])
     return grouped(tallies, [name for name in names if name != axis])
 
 
-def _panels(tallies: Sequence[Tally]) -> tuple[Figure, Any, Any]:
+def _panels(tallies: Sequence[SetupMeans]) -> tuple[Figure, Any, Any]:
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     left, right = figure.subplots(1, 2)
     left.set_ylabel(f"distance, mean over {count(len(tallies[0].rows), 'instance')}")
@@ -101,7 +101,7 @@ def _panels(tallies: Sequence[Tally]) -> tuple[Figure, Any, Any]:
     return figure, left, right
 
 
-def _published(tally: Tally, references: Sequence[Reference]) -> float:
+def _published(tally: SetupMeans, references: Sequence[Reference]) -> float:
     for reference in references:
         if len(found := reference.lookup(tally, "distance")) == len(tally.rows):
             return fmean(found.values())

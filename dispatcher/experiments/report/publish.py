@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 
-from dispatcher.experiments import render, report
-from dispatcher.experiments.grid import DISTRIBUTION, Run
 from dispatcher.experiments.plan import Experiment
-from dispatcher.experiments.reference import Reference
+from dispatcher.experiments.report import render
+from dispatcher.experiments.report.means import tallies
+from dispatcher.experiments.report.reference import Reference
+from dispatcher.experiments.report.tables import notes_on, tables_of
 from dispatcher.experiments.results import Results
-from dispatcher.experiments.tally import tallies
+from dispatcher.experiments.runs import DISTRIBUTION, Run
 
 
 def publish(
@@ -19,11 +20,11 @@ def publish(
     say: Callable[[str], None],
 ) -> None:
     found = tallies(experiment.setups, runs, results)
-    tables = report.tables(found, references) if found else []
-    notes = list(report.notes(found, [results.row(run) for run in runs], references))
+    tables = tables_of(found, references) if found else []
+    notes = list(notes_on(found, [results.row(run) for run in runs], references))
     images = []
     if find_spec("matplotlib"):
-        from dispatcher.experiments.plots import draw
+        from dispatcher.experiments.report.plots import draw
 
         images = draw(found, runs, results, references)
     path = results.folder / "report.md"

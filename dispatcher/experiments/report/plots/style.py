@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from dispatcher.experiments.tally import Tally
+from dispatcher.experiments.report.means import SetupMeans
 
 MARKERS = "osD^vP*Xph"
 
@@ -23,7 +23,7 @@ def legend(figure: Figure, entries: dict[str, Any]) -> Figure:
     return figure
 
 
-def grouped(tallies: Sequence[Tally], names: Sequence[str]) -> dict[str, list[Tally]]:
+def grouped(tallies: Sequence[SetupMeans], names: Sequence[str]) -> dict[str, list[SetupMeans]]:
     groups = defaultdict(list)
     for tally in tallies:
         words = (f"{n} " * (n not in ("solver", "policy")) + tally.setting(n) for n in names)

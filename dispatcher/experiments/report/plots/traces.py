@@ -6,14 +6,14 @@ from collections import defaultdict
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
-from dispatcher.experiments.plots.look import legend, look_of
-from dispatcher.experiments.tally import Tally
-from dispatcher.experiments.trial import Trace
+from dispatcher.experiments.play import Trace
+from dispatcher.experiments.report.means import SetupMeans
+from dispatcher.experiments.report.plots.style import legend, look_of
 
 MOST_MAPS = 12
 MOST_SOLVES = 4
 
-Traced = list[tuple[Tally, Trace]]
+Traced = list[tuple[SetupMeans, Trace]]
 
 
 def convergence(traced: dict[str, Traced]) -> Figure | None:

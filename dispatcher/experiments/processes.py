@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Protocol
 
-from dispatcher.experiments.grid import cores_for
-from dispatcher.experiments.trial import Played, Task, failure, play
+from dispatcher.experiments.play import RunOutcome, RunTask, failure, play
+from dispatcher.experiments.runs import cores_for
 from dispatcher.runtime.worker import Worker, WorkerError
 
 
@@ -19,10 +19,10 @@ class Runner(Protocol):
     def threads(self) -> int:
         """The most that one run may use."""
 
-    async def run(self, task: Task) -> Played: ...
+    async def run(self, task: RunTask) -> RunOutcome: ...
 
 
-class Pool:
+class ProcessPool:
     """It starts as many processes as there are runs at a time, and keeps them warm."""
 
     def __init__(self) -> None:
@@ -33,7 +33,7 @@ class Pool:
     def busy(self) -> bool:
         return len(self._idle) < len(self._all)
 
-    async def run(self, task: Task) -> Played:
+    async def run(self, task: RunTask) -> RunOutcome:
         if not self._idle:
             self._all.append(Worker())
             self._idle.append(self._all[-1])
@@ -54,11 +54,11 @@ class Pool:
 class _Cores:
     """A run takes as many cores as its solver has threads."""
 
-    def __init__(self, pool: Pool, jobs: int) -> None:
+    def __init__(self, pool: ProcessPool, jobs: int) -> None:
         self.lanes = self.threads = jobs
         self._pool, self._free, self._turn = pool, asyncio.Semaphore(jobs), asyncio.Lock()
 
-    async def run(self, task: Task) -> Played:
+    async def run(self, task: RunTask) -> RunOutcome:
         cores = min(cores_for(task.options), self.threads)
         async with self._turn:  # two wide runs must not each hold a part and wait for the rest
             for _ in range(cores):
@@ -72,7 +72,7 @@ class _Cores:
 
 @asynccontextmanager
 async def local(jobs: int) -> AsyncIterator[Runner]:
-    pool = Pool()
+    pool = ProcessPool()
     try:
         yield _Cores(pool, jobs)
     finally:

@@ -22,7 +22,7 @@ from instances.text import read_bytes
 Label = Annotated[str, Meta(min_length=1, max_length=200)]
 
 
-class Generated(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class GeneratedDay(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """The flags of `dispatcher generate`. Without a seed, each run's seed draws a new day."""
 
     distribution: str
@@ -37,10 +37,10 @@ class Generated(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ExperimentDay:
     name: str
     digest: str  # of the content, so that a file may move but not change
-    day: Recording | Generated
+    day: Recording | GeneratedDay
 
     def recording(self, seed: int) -> Recording:
         if isinstance(self.day, Recording):
@@ -48,21 +48,21 @@ class Source:
         return recording_of(generate(**{"seed": seed, **msgspec.to_builtins(self.day)}))
 
 
-def generated_source(settings: Generated) -> Source:
+def generated_source(settings: GeneratedDay) -> ExperimentDay:
     parts = [settings.distribution, spell(settings.rate), settings.seed]
     name = settings.name or "-".join(str(part) for part in parts if part is not None)
     nameless = msgspec.structs.replace(settings, name=None)
-    return Source(name, digest(msgspec.json.encode(nameless)), settings)
+    return ExperimentDay(name, digest(msgspec.json.encode(nameless)), settings)
 
 
-def file_sources(text: str, folder: Path, reading: Callable[[], Reading]) -> list[Source]:
+def file_sources(text: str, folder: Path, reading: Callable[[], Reading]) -> list[ExperimentDay]:
     """A relative path is looked for beside the plan, then in the working folder."""
     sources = []
     for path in _paths(os.path.expanduser(text), folder):
         if not path.is_file():
             raise InputError(f"{path}: is not a regular file, so it cannot be read again")
         recording = load_recording(path, reading())
-        sources.append(Source(recording.name, digest(read_bytes(path)), recording))
+        sources.append(ExperimentDay(recording.name, digest(read_bytes(path)), recording))
     return sources
 
 

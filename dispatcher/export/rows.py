@@ -14,7 +14,7 @@ from instances.model import Place
 
 
 @dataclass(kw_only=True)
-class Stop:
+class SheetRow:
     """A row of a sheet. The way home is one too, so that the legs add up to the day's distance."""
 
     status: str
@@ -41,7 +41,7 @@ class Stop:
 
 
 # By vehicle. None holds the orders that are on no vehicle.
-Sheets = dict[str | None, list[Stop]]
+Sheets = dict[str | None, list[SheetRow]]
 
 
 def sheets_of(log: Log) -> Sheets:
@@ -62,7 +62,7 @@ def sheets_of(log: Log) -> Sheets:
 def _follow(sheets: Sheets, state: State, event: ev.Event) -> None:
     """Note what an event does to the stop that a vehicle is heading for."""
 
-    def heading(name: str | None) -> Stop | None:
+    def heading(name: str | None) -> SheetRow | None:
         sheet = sheets.get(name)
         return sheet[-1] if sheet and sheet[-1].status in ("committed", "returning") else None
 
@@ -71,7 +71,7 @@ def _follow(sheets: Sheets, state: State, event: ev.Event) -> None:
             if last := heading(event.vehicle):  # its driver reported another stop first
                 last.status, last.arrival = "skipped", None
             if event.order is None:
-                stop = Stop(status="returning", place=state.depot.place)
+                stop = SheetRow(status="returning", place=state.depot.place)
             else:
                 stop = _stop_for(state.orders[event.order], "committed")
             stop.departure, stop.arrival = event.t, event.arrives
@@ -90,7 +90,7 @@ def _follow(sheets: Sheets, state: State, event: ev.Event) -> None:
                     last.status = "cancelled"
 
 
-def _look_ahead(sheet: list[Stop], state: State, metric: Metric, vehicle: VehicleState) -> None:
+def _look_ahead(sheet: list[SheetRow], state: State, metric: Metric, vehicle: VehicleState) -> None:
     """Add what the vehicle will do if the plan stands, as of the log's last event."""
     if vehicle.target:
         sheet[-1].service_start = max(vehicle.arrives, vehicle.target.opens)
@@ -108,18 +108,18 @@ def _look_ahead(sheet: list[Stop], state: State, metric: Metric, vehicle: Vehicl
         stop.distance = metric.leg(here, visit.order)[0]
         _append(sheet, vehicle.id, stop)
         here, leaves = visit.order, visit.starts + visit.order.service
-    home = Stop(status="planned", place=state.depot.place, departure=leaves, arrival=table.home)
+    home = SheetRow(status="planned", place=state.depot.place, departure=leaves, arrival=table.home)
     home.distance = metric.leg(here, state.depot)[0]
     _append(sheet, vehicle.id, home)
 
 
-def _unassigned(state: State) -> Iterator[Stop]:
+def _unassigned(state: State) -> Iterator[SheetRow]:
     for order in state.orders.values():
         if order.status in ("queued", "cancelled"):
             yield _stop_for(order, order.status)
     for held in state.held.values():
         if isinstance(held, NewOrder):
-            yield Stop(
+            yield SheetRow(
                 status="held",
                 place=held.place,
                 order=held.id,
@@ -129,8 +129,8 @@ def _unassigned(state: State) -> Iterator[Stop]:
             )
 
 
-def _stop_for(order: OrderState, status: str) -> Stop:
-    return Stop(
+def _stop_for(order: OrderState, status: str) -> SheetRow:
+    return SheetRow(
         status=status,
         place=order.place,
         order=order.id,
@@ -140,7 +140,7 @@ def _stop_for(order: OrderState, status: str) -> Stop:
     )
 
 
-def _append(sheet: list[Stop], vehicle: str, stop: Stop) -> None:
+def _append(sheet: list[SheetRow], vehicle: str, stop: SheetRow) -> None:
     trip, sequence = (sheet[-1].trip or 0, sheet[-1].sequence or 0) if sheet else (0, 0)
     if not sheet or sheet[-1].order is None:
         trip, sequence = trip + 1, 0

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from dispatcher.core.settings import setting_value
-from dispatcher.experiments.tally import SETTINGS, Tally
+from dispatcher.core.settings.parsers import duration
+from dispatcher.experiments.columns import SETTING_COLUMNS
+from dispatcher.experiments.report.means import SETTINGS, SetupMeans
 from feeds.fields.values import COMMA, SEMICOLONS, UNKNOWN, mark_shown_by, read_number
 from instances.model import InputError
 from instances.text import read_text
 
-_NUMERIC = ("unavailable", "promise", "fleet", "stability")
+_NUMERIC = [name for name, setting in SETTING_COLUMNS.items() if setting.parse]
 _NO_FIGURE = ("", "-", "–", "na", "n/a", "nan")
 
 
@@ -29,7 +30,7 @@ class Reference:
     figures: list[str]  # its columns of distances
     rows: list[Published]
 
-    def lookup(self, tally: Tally, figure: str, any_solver: bool = False) -> dict[str, float]:
+    def lookup(self, tally: SetupMeans, figure: str, any_solver: bool = False) -> dict[str, float]:
         """The figure under the tally's settings, by instance; the lowest, if there are several."""
         ours = {name: tally.setting(name).casefold() for name in SETTINGS}
         if not any(row.settings.get("solver") == ours["solver"] for row in self.rows):
@@ -40,7 +41,7 @@ class Reference:
         for name, settings, figures in self.rows:
             instance = days.get(name) or days.get(name.casefold())
             if instance and figure in figures:
-                ours["rules"] = tally.rows[instance][0].rules
+                ours["rules"] = tally.rows[instance][0].settings["rules"]
                 if all(ours[k] == v or (any_solver and k == "solver") for k, v in settings.items()):
                     found[instance] = min(figures[figure], found.get(instance, figures[figure]))
         return found
@@ -108,8 +109,8 @@ def _setting(name: str, text: str) -> str:
     """Spelled as a tally spells it."""
     if name not in _NUMERIC or text == "none":
         return text.replace(" ", "") if name == "policy" else text
-    if name == "promise":
-        return f"{setting_value(name, text):g}"
+    if SETTING_COLUMNS[name].metavar == "DURATION":
+        return f"{duration(text):g}"
     return f"{read_number(text, name, COMMA if ',' in text else UNKNOWN):g}"
 
 

@@ -5,20 +5,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, stdev
 
-from dispatcher.experiments.grid import Run
+from dispatcher.experiments.columns import SETTING_COLUMNS
 from dispatcher.experiments.plan import Setup
-from dispatcher.experiments.results import Results, Row
+from dispatcher.experiments.results import Results, RunRow
+from dispatcher.experiments.runs import Run
 from dispatcher.wording import plain
 
-SETTINGS = ("solver", "policy", "unavailable", "rules", "depart", "promise", "fleet", "stability")
+SETTINGS = ("solver", *SETTING_COLUMNS)
 
 
 @dataclass
-class Tally:
+class SetupMeans:
     """The finished runs of one setup, by instance."""
 
     setup: Setup
-    rows: dict[str, list[Row]] = field(default_factory=dict)
+    rows: dict[str, list[RunRow]] = field(default_factory=dict)
 
     @property
     def runs(self) -> int:
@@ -28,11 +29,13 @@ class Tally:
         options = self.setup.options
         if name == "solver":
             return plain(self.setup.label)
-        value = getattr(options, "vehicles" if name == "fleet" else name)
+        value = getattr(options, SETTING_COLUMNS[name].name)
         return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
-    def on(self, instances: Iterable[str]) -> "Tally":
-        return Tally(self.setup, {name: self.rows[name] for name in instances if name in self.rows})
+    def on(self, instances: Iterable[str]) -> "SetupMeans":
+        return SetupMeans(
+            self.setup, {name: self.rows[name] for name in instances if name in self.rows}
+        )
 
     def means(self, figure: str) -> dict[str, float]:
         return {day: fmean(getattr(r, figure) for r in rows) for day, rows in self.rows.items()}
@@ -51,14 +54,14 @@ class Tally:
         return stdev(means) if len(means) > 1 else None
 
 
-def tallies(setups: Sequence[Setup], runs: Sequence[Run], results: Results) -> list[Tally]:
-    found = {id(setup): Tally(setup) for setup in setups}
+def tallies(setups: Sequence[Setup], runs: Sequence[Run], results: Results) -> list[SetupMeans]:
+    found = {id(setup): SetupMeans(setup) for setup in setups}
     for run in runs:
         if (row := results.row(run)) and row.status == "ok":
             found[id(run.setup)].rows.setdefault(row.instance, []).append(row)
     return [tally for tally in found.values() if tally.rows]
 
 
-def varying(tallies: Sequence[Tally]) -> list[str]:
+def varying(tallies: Sequence[SetupMeans]) -> list[str]:
     """The settings that tell these apart."""
     return [name for name in SETTINGS if len({tally.setting(name) for tally in tallies}) > 1]

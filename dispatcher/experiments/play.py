@@ -9,8 +9,8 @@ from dispatcher.api import trips
 from dispatcher.core import events as ev
 from dispatcher.core.planning.request import Request
 from dispatcher.core.state import State
-from dispatcher.experiments.grid import own_version
-from dispatcher.experiments.sources import Source
+from dispatcher.experiments.days import ExperimentDay
+from dispatcher.experiments.runs import own_version
 from dispatcher.options import Options
 from dispatcher.runtime.worker_process import Link
 from dispatcher.simulate import PlayedDay, simulate
@@ -22,10 +22,10 @@ MOST_POINTS = 200
 Point = tuple[float, float]
 
 
-class Task(NamedTuple):
+class RunTask(NamedTuple):
     """All that a run needs, its day included, so that a worker needs no file."""
 
-    source: Source
+    source: ExperimentDay
     options: Options
     traced: bool
     timeout: float | None
@@ -50,16 +50,17 @@ class Trace(Struct):
     curves: list[Curve]
 
 
-class Played(NamedTuple):
+class RunOutcome(NamedTuple):
     figures: dict[str, object]  # by column of the results
     trace: Trace | None = None
+    settled: dict[str, object] = {}  # noqa: RUF012 (settings that the day's file decided)
 
 
-def failure(cause: str) -> Played:
-    return Played({"status": "failed", "error": cause})
+def failure(cause: str) -> RunOutcome:
+    return RunOutcome({"status": "failed", "error": cause})
 
 
-def play(link: Link, task: Task) -> Played:
+def play(link: Link, task: RunTask) -> RunOutcome:
     if task.version != own_version():
         return failure(f"the worker has version {own_version()}, not {task.version}")
     solves = _Solves()
@@ -69,15 +70,14 @@ def play(link: Link, task: Task) -> Played:
     reasons = (event.reason for event in outcome.events if isinstance(event, ev.FellBack))
     figures = {name: getattr(summary, name) for name in summary.__struct_fields__} | {
         "status": "ok",
-        "rules": outcome.state.start.rules,
-        "fleet": outcome.state.start.vehicles,
         "dynamism": plain,
         "effective_dynamism": effective,
         "error": next(reasons, ""),
     }
     if not summary.finished:
         return failure(f"the day cannot end: {summary.open} orders stay open")
-    return Played(figures, _trace(outcome, solves) if task.traced else None)
+    trace, start = _trace(outcome, solves) if task.traced else None, outcome.state.start
+    return RunOutcome(figures, trace, {"rules": start.rules, "vehicles": start.vehicles})
 
 
 def dynamism(state: State) -> tuple[float, float]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from dispatcher.experiments.reference import Reference
-from dispatcher.experiments.results import Row
-from dispatcher.experiments.tally import SETTINGS, Tally, varying
+from dispatcher.experiments.report.means import SETTINGS, SetupMeans, varying
+from dispatcher.experiments.report.reference import Reference
+from dispatcher.experiments.results import RunRow
 from dispatcher.wording import count, plain
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     caption: str
     names: list[str]  # the columns of text
@@ -19,7 +19,7 @@ class Table(NamedTuple):
     detail: bool = False
 
 
-def tables(tallies: Sequence[Tally], references: Sequence[Reference]) -> list[Table]:
+def tables_of(tallies: Sequence[SetupMeans], references: Sequence[Reference]) -> list[ReportTable]:
     names = list(dict.fromkeys(["solver", *varying(tallies)]))
     made = [_summary(tallies, names)]
     for reference in references:
@@ -30,8 +30,8 @@ def tables(tallies: Sequence[Tally], references: Sequence[Reference]) -> list[Ta
     return [table for table in made if table.rows]
 
 
-def notes(
-    tallies: Sequence[Tally], rows: Sequence[Row | None], references: Sequence[Reference]
+def notes_on(
+    tallies: Sequence[SetupMeans], rows: Sequence[RunRow | None], references: Sequence[Reference]
 ) -> Iterator[str]:
     """What a reader must know before trusting the tables. A run that is missing has no row."""
     had = [row for row in rows if row]
@@ -54,11 +54,11 @@ def notes(
             yield f"No figure in {reference.name} matches a run by {columns}."
 
 
-def _instances(tallies: Sequence[Tally]) -> list[str]:
+def _instances(tallies: Sequence[SetupMeans]) -> list[str]:
     return list(dict.fromkeys(name for tally in tallies for name in tally.rows))
 
 
-def _matches(reference: Reference, tally: Tally) -> bool:
+def _matches(reference: Reference, tally: SetupMeans) -> bool:
     return any(reference.lookup(tally, name, any_solver=True) for name in reference.figures)
 
 
@@ -66,7 +66,7 @@ def _number(value: float | None) -> str:
     return "" if value is None else f"{value:,.{0 if value >= 1000 else 1}f}"
 
 
-def _spread(tally: Tally, figure: str) -> str:
+def _spread(tally: SetupMeans, figure: str) -> str:
     mean, deviation = tally.mean(figure), tally.deviation(figure)
     return _number(mean) + ("" if deviation is None else f" ± {deviation:,.{int(mean < 1000)}f}")
 
@@ -76,7 +76,7 @@ def _ratio(ours: dict[str, float], theirs: dict[str, float]) -> str:
     return f"{geometric_mean(ratios):.3f}" if ratios else ""
 
 
-def _figures(tally: Tally) -> list[str]:
+def _figures(tally: SetupMeans) -> list[str]:
     return [
         f"{tally.runs:,}",
         _spread(tally, "distance"),
@@ -89,7 +89,7 @@ def _figures(tally: Tally) -> list[str]:
 _FIGURES = ["runs", "distance", "mean wait", "late", "vehicles", "solver s"]
 
 
-def _summary(tallies: Sequence[Tally], names: list[str]) -> Table:
+def _summary(tallies: Sequence[SetupMeans], names: list[str]) -> ReportTable:
     distances = [tally.means("distance") for tally in tallies]
     best = {day: min(d[day] for d in distances if day in d) for day in _instances(tallies)}
     rows = [
@@ -105,12 +105,14 @@ def _summary(tallies: Sequence[Tally], names: list[str]) -> Table:
         "Means, ± their deviation from seed to seed. × best: the distance over the shortest"
         " here on the same instance, as a geometric mean."
     )
-    return Table(
+    return ReportTable(
         ", ".join([f"Means over {days}", *stated]), caption, names, [*_FIGURES, "× best"], rows
     )
 
 
-def _like_for_like(tallies: Sequence[Tally], names: list[str], reference: Reference) -> Table:
+def _like_for_like(
+    tallies: Sequence[SetupMeans], names: list[str], reference: Reference
+) -> ReportTable:
     timed = any("seconds" in row.figures for row in reference.rows)
     rows = []
     for tally in tallies:
@@ -139,10 +141,12 @@ def _like_for_like(tallies: Sequence[Tally], names: list[str], reference: Refere
         " alone. × lowest: against their shortest by any solver. Ratios are geometric means."
     )
     rows = [row[: len(names) + len(figures)] for row in rows]
-    return Table(f"Beside {reference.name}", caption, names, figures, rows)
+    return ReportTable(f"Beside {reference.name}", caption, names, figures, rows)
 
 
-def _against_each(tallies: Sequence[Tally], names: list[str], reference: Reference) -> Table:
+def _against_each(
+    tallies: Sequence[SetupMeans], names: list[str], reference: Reference
+) -> ReportTable:
     rows = []
     for tally in tallies:
         for figure in reference.figures:
@@ -166,12 +170,12 @@ def _against_each(tallies: Sequence[Tally], names: list[str], reference: Referen
         f"Over the instances in both, matched by {', '.join(['instance', *reference.settings])}"
         " alone. Ratios are geometric means."
     )
-    return Table(f"Beside {reference.name}", caption, [*names, "column"], figures, rows)
+    return ReportTable(f"Beside {reference.name}", caption, [*names, "column"], figures, rows)
 
 
 def _by_instance(
-    tallies: Sequence[Tally], names: list[str], references: Sequence[Reference]
-) -> Table:
+    tallies: Sequence[SetupMeans], names: list[str], references: Sequence[Reference]
+) -> ReportTable:
     published = {}
     for number, reference in enumerate(references):
         for figure in reference.figures:
@@ -191,4 +195,4 @@ def _by_instance(
     ]
     figures = _FIGURES + [name for _, name in published]
     caption = "Means over seeds, ± their standard deviation."
-    return Table("By instance", caption, ["instance", *names], figures, rows, detail=True)
+    return ReportTable("By instance", caption, ["instance", *names], figures, rows, detail=True)

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from dispatcher.experiments.report import Table
+from dispatcher.experiments.report.tables import ReportTable
 from dispatcher.wording import plain
 
 MOST_SHOWN = 30  # rows of a table by instance; a longer one is in the Markdown alone
@@ -20,7 +20,7 @@ WIDEST = 24
 FEWEST_FIGURES = 3  # which always take in distance and mean wait
 
 
-def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
+def show(made: Sequence[ReportTable], remarks: Sequence[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a locale without ± must not cost the report
     console = Console(markup=False, highlight=False, emoji=False)
@@ -39,7 +39,7 @@ def show(made: Sequence[Table], remarks: Sequence[str]) -> None:
         console.print(plain(remark), soft_wrap=True)
 
 
-def _grid(table: Table, room: int | None) -> rich.table.Table:
+def _grid(table: ReportTable, room: int | None) -> rich.table.Table:
     """A narrow terminal breaks headings and leaves out the last columns, but cuts no figure."""
     grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=0)
     names, widths = [*map(plain, table.names + table.figures)], []
@@ -62,7 +62,9 @@ def _grid(table: Table, room: int | None) -> rich.table.Table:
     return grid
 
 
-def markdown(name: str, made: Sequence[Table], remarks: Sequence[str], images: list[Path]) -> str:
+def markdown(
+    name: str, made: Sequence[ReportTable], remarks: Sequence[str], images: list[Path]
+) -> str:
     parts = [f"# {_escaped(name)}", *map(_escaped, remarks)]
     for table in made:
         rule = ["---"] * len(table.names) + ["--:"] * len(table.figures)

@@ -9,12 +9,12 @@ from datetime import datetime
 from numpy import format_float_positional
 
 from dispatcher.export.columns import Cell, Columns
-from dispatcher.export.stops import Stop
+from dispatcher.export.rows import SheetRow
 from dispatcher.wording import plain
 
 
 def as_csv(
-    stops: Iterable[Stop], columns: Columns, comma: bool = False, screen: bool = False
+    stops: Iterable[SheetRow], columns: Columns, comma: bool = False, screen: bool = False
 ) -> str:
     """With a decimal `comma`, semicolons part the cells, as Excel expects in such countries."""
 

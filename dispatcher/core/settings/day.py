@@ -1,0 +1,174 @@
+"""The settings of a day. `--help` imports this, so numpy and the solvers are imported late."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Generic, Literal, TypeVar
+
+from msgspec import Struct
+
+from dispatcher.core.settings import parsers
+from dispatcher.core.settings.declaration import Group, Setting, logged
+from instances.model import Rules
+
+Departure = Literal["now", "patient"]
+Ticks = TypeVar("Ticks")  # a user may write "90m" where the start event has 90
+
+
+def _policies() -> list[str]:
+    from dispatcher.core.planning.policies import policy_choices
+
+    return policy_choices()
+
+
+def _solvers() -> list[str]:
+    from solvers.registry import solver_names
+
+    return solver_names()
+
+
+class DaySettings(Struct, Generic[Ticks], frozen=True, kw_only=True, omit_defaults=True):
+    """Those that go into the start event as they are. A new setting usually belongs here."""
+
+    policy: Annotated[
+        str,
+        Setting(
+            Group.PLANNING,
+            "When to replan: online, periodic:50, orders:10, demand:0.75, or several joined by +.",
+            "POLICY",
+            suggest=_policies,
+            changes=True,
+        ),
+    ] = logged("online")
+    solver: Annotated[
+        str,
+        Setting(
+            Group.PLANNING,
+            "How to plan; see: dispatcher solvers.",
+            "NAME",
+            suggest=_solvers,
+            changes=True,
+        ),
+    ] = logged("lns")
+    depart: Annotated[
+        Departure,
+        Setting(
+            Group.PLANNING,
+            "Leave at once, or as late as deadlines allow.",
+            noun="a departure rule",
+            changes=True,
+            compared=True,
+        ),
+    ] = logged("now")
+    promise: Annotated[
+        Ticks | None,
+        Setting(
+            Group.PLANNING,
+            "Each order is due this long after it is placed.",
+            "DURATION",
+            parsers.duration_or_none,
+            changes=True,
+            compared=True,
+        ),
+    ] = None
+    stability: Annotated[
+        float,
+        Setting(
+            Group.PLANNING,
+            "What moving an order to another vehicle must save.",
+            "DISTANCE",
+            parsers.number(),
+            changes=True,
+            compared=True,
+        ),
+    ] = logged(0.0)
+    unavailable: Annotated[
+        float,
+        Setting(
+            Group.FLEET,
+            "The chance that a vehicle drops out after a stop.",
+            "CHANCE",
+            parsers.number(most=1),
+            changes=True,
+            compared=True,
+        ),
+    ] = logged(0.0)
+    seed: Annotated[
+        int, Setting(Group.PLANNING, "Seeds the solver and the drop-outs.", "N", parsers.seed)
+    ] = logged(0)
+
+
+class RunSettings(DaySettings[float | str], frozen=True, kw_only=True):
+    """The keywords of `dispatcher.run`. None takes what the day's file states, or the default."""
+
+    parameters: Annotated[
+        Mapping[str, object],
+        Setting(
+            Group.PLANNING,
+            "A parameter of the solver.",
+            "NAME=VALUE",
+            parsers.parameters,
+            flag="set",
+            changes=True,
+        ),
+    ] = {}
+    depot: Annotated[
+        tuple[float, float] | None,
+        Setting(Group.FIRST, "Where the depot is.", "X,Y|LAT,LON", parsers.point),
+    ] = None
+    capacity: Annotated[
+        float | None, Setting(Group.FIRST, "What one vehicle carries.", "N", parsers.positive)
+    ] = None
+    vehicles: Annotated[
+        int | Sequence[str] | None,
+        Setting(
+            Group.FIRST,
+            "How many vehicles, or their names. Default: no limit.",
+            "N|NAME,NAME",
+            parsers.count_or_names,
+            compared=True,
+        ),
+    ] = None
+    vehicle_speed: Annotated[
+        float | None,
+        Setting(
+            Group.FLEET,
+            "Distance a tick (default 1); km/h with lat and lon (default 30).",
+            "N",
+            parsers.positive,
+        ),
+    ] = None
+    closes: Annotated[
+        float | str | None, Setting(Group.FLEET, "When vehicles must be home.", "TIME")
+    ] = None
+    service: Annotated[
+        float | str | None,
+        Setting(
+            Group.FLEET, "Service time of orders that state none.", "DURATION", parsers.duration
+        ),
+    ] = None
+    rules: Annotated[
+        Rules | None,
+        Setting(
+            Group.FLEET,
+            "open ignores service times, windows and closing; the default for Kilby files.",
+            noun="a rule set",
+            compared=True,
+        ),
+    ] = None
+    cutoff: Annotated[
+        float | None,
+        Setting(
+            Group.FLEET,
+            "Orders placed after this share of the day are known at its start.",
+            "SHARE",
+            parsers.number(most=1),
+        ),
+    ] = None
+    radius: Annotated[
+        float | None,
+        Setting(
+            Group.READING,
+            "Reject orders farther from the depot. Default: 500.",
+            "KM",
+            parsers.positive,
+        ),
+    ] = None
