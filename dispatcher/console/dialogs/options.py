@@ -1,8 +1,9 @@
-"""The picker for the policy and its numbers, the solver and the departure rule."""
+"""The form for every setting that can change during a day."""
 
 from collections.abc import Iterable
 from typing import ClassVar
 
+from textual import events
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
@@ -12,7 +13,8 @@ from textual.widgets import Input, Label, OptionList
 from dispatcher.console.dialogs.base import Choices, Dialog, field
 from dispatcher.console.model.text import safe
 from dispatcher.console.model.view import View
-from dispatcher.core.settings import check_setting, parse_parameters
+from dispatcher.core.settings import parsers
+from dispatcher.core.settings.changes import CHANGEABLE, check_setting
 from instances.model import InputError
 from solvers.registry import parameters, solver_class
 
@@ -33,7 +35,9 @@ class OptionsDialog(Dialog[Changes]):
     def __init__(self, view: View) -> None:
         super().__init__("Options")
         self._view = view
-        self._values = {name: view.choices(name) for name in ("policy", "solver", "depart")}
+        self._values = {flag: values for flag in CHANGEABLE if (values := view.choices(flag))}
+        # A policy is picked from its list, and its numbers can then be typed over.
+        self._typed = ["policy", *(f for f in CHANGEABLE if f not in (*self._values, "set"))]
         self._lists: dict[str, _Column] = {}
 
     def content(self) -> Iterable[Widget]:
@@ -45,11 +49,13 @@ class OptionsDialog(Dialog[Changes]):
             self._lists[setting] = choices
             columns.append(Vertical(Label(setting, classes="heading"), choices))
         yield Horizontal(*columns, id="columns")
-        yield field("policy", value=view.setting("policy"))
+        yield from (field(flag, value=view.setting(flag)) for flag in self._typed)
         yield field("set")
-        yield field("promise", "none; or a duration, such as 90m", view.setting("promise"))
-        yield field("stability", value=view.setting("stability"))
         yield Label(id="about")
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if setting := CHANGEABLE.get(event.widget.id or ""):
+            self.query_one("#about", Label).update(Content(setting.help))
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         if event.option_list.name == "policy":
@@ -58,7 +64,7 @@ class OptionsDialog(Dialog[Changes]):
             solver, entry = self._chosen("solver"), self.query_one("#set", Input)
             given, kind = self._view.state.parameters.get(solver, {}), solver_class(solver)
             entry.value = " ".join(f"{key}={value}" for key, value in given.items())
-            defaults = " ".join(f"{p.name}={_written(p.default)}" for p in parameters(kind))
+            defaults = " ".join(f"{p.name}={parsers.as_typed(p.default)}" for p in parameters(kind))
             entry.placeholder = defaults or "it has no parameters"
             summary = (kind.__doc__ or "").strip().partition("\n")[0]
             self.query_one("#about", Label).update(Content(safe(f"{solver}: {summary}")))
@@ -68,27 +74,23 @@ class OptionsDialog(Dialog[Changes]):
 
     def action_apply(self) -> None:
         view, solver = self._view, self._chosen("solver")
-        values = {"solver": solver, "depart": self._chosen("depart")}
-        values |= {key: self.value(key) for key in ("policy", "promise", "stability")}
+        values = {flag: self._chosen(flag) for flag in self._values}
+        values |= {flag: self.value(flag) or "none" for flag in self._typed}
         changes = [(key, value) for key, value in values.items() if value != view.setting(key)]
         before = view.state.parameters.get(solver, {})
         try:
-            defaults = {p.name: _written(p.default) for p in parameters(solver_class(solver))}
+            defaults = {
+                p.name: parsers.as_typed(p.default) for p in parameters(solver_class(solver))
+            }
             wanted = {key: defaults[key] for key in before}  # one that was deleted goes back
-            wanted |= parse_parameters(self.value("set").split())
+            wanted |= parsers.parameters(self.value("set").split())
             changes += [("set", f"{k}={v}") for k, v in wanted.items() if before.get(k) != v]
             for key, value in changes:
                 check_setting(key, value, solver, view.state.parameters)
         except InputError as error:
             self.complain(error)
         else:
-            self.action_answer([(key, value or "none") for key, value in changes])
+            self.action_answer(changes)
 
     def _chosen(self, setting: str) -> str:
         return self._values[setting][self._lists[setting].highlighted or 0]
-
-
-def _written(value: object) -> str:
-    return (
-        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    )

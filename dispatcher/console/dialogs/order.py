@@ -6,7 +6,7 @@ from textual.widget import Widget
 
 from dispatcher.console.dialogs.base import Dialog, field
 from dispatcher.core.intake.admission import check_order
-from dispatcher.options import epoch_of
+from dispatcher.core.start import epoch_of
 from dispatcher.runtime.live import Live
 from dispatcher.runtime.session import Session
 from feeds.fields.times import Timebase

@@ -15,6 +15,7 @@ from dispatcher.console.model.text import round_below
 from dispatcher.core import events as ev
 from dispatcher.core.metric import Metric
 from dispatcher.core.planning.policies import policy_choices
+from dispatcher.core.settings.changes import CHANGEABLE, setting_text
 from dispatcher.core.state import OrderState, State, VehicleState
 from dispatcher.log import Log
 from dispatcher.runtime.clock import Clock
@@ -142,13 +143,13 @@ class View:
             for change in reversed(self._asked):
                 if change.name == name:
                     return change.value
-        value = getattr(self.state.settings, name)
-        return f"{value:g}" if isinstance(value, float) else value or ""
+        return setting_text(self.state.settings, name)
 
     def choices(self, setting: str) -> list[str]:
         """The values on offer. Each form of policy has the numbers that this day last gave it."""
         if setting != "policy":
-            return solver_names(installed_only=True) if setting == "solver" else ["now", "patient"]
+            declared = list(CHANGEABLE[setting].choices)
+            return solver_names(installed_only=True) if setting == "solver" else declared
         used = [switch.value for switch in self.history.switches if switch.name == "policy"]
         policies = (*policy_choices(), self.state.start.policy, *used, self.setting("policy"))
         return list({re.sub(r":[^+]*| ", "", policy): policy for policy in policies}.values())

@@ -10,8 +10,8 @@ from tests.dispatcher.processes import FLEET, line
 
 async def test_the_picker_sets_policy_numbers_departure_and_parameters():
     async with opened() as user:
-        await user.press("o", "j", "l", "l", "j", "tab", *"periodic:7", "tab", *"rounds=3")
-        await user.press("tab", *"90", "enter")
+        await user.press("o", "j", "l", "l", "j", "tab", *"periodic:7", "tab", *"90")
+        await user.press("tab", "tab", "tab", *"rounds=3", "enter")
         settings = user.state.settings
         assert (settings.policy, settings.depart, settings.promise) == ("periodic:7", "patient", 90)
         assert user.state.parameters["insertion"] == {"rounds": "3"}
