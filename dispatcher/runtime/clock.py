@@ -9,9 +9,9 @@ CATCH_UP = 0.25  # real seconds of waiting that a replay makes good, so that its
 
 class Clock:
     def __init__(
-        self, at: float, pace: float, source: Callable[[], float] = time.monotonic
+        self, at: float, pace: float, seconds: Callable[[], float] = time.monotonic
     ) -> None:
-        self._source = source
+        self._seconds = seconds
         self._pace, self._paused = pace, False
         self._limit = math.inf
         self.jump(at)
@@ -40,7 +40,7 @@ class Clock:
         self._paused = paused
 
     def jump(self, to: float) -> None:
-        self._anchor, self._since = to, self._source()
+        self._anchor, self._since = to, self._seconds()
 
     def allow(self, limit: float) -> None:
         """Run up to `limit` and wait there."""
@@ -54,5 +54,5 @@ class Clock:
         return math.inf if self._paused else (tick - self._free()) / self._pace
 
     def _free(self) -> float:
-        elapsed = 0.0 if self._paused else max(0.0, self._source() - self._since)
+        elapsed = 0.0 if self._paused else max(0.0, self._seconds() - self._since)
         return self._anchor + elapsed * self._pace

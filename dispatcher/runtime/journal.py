@@ -6,12 +6,15 @@ import os
 import stat
 import threading
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 
 from dispatcher.core.events import Sources
 from dispatcher.log import Log, read_log
 from instances.model import InputError
+
+LONGEST_START = 1 << 20  # bytes of a file that are read to see whether it is a journal
 
 
 class Journal:
@@ -23,7 +26,7 @@ class Journal:
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
-        self._durable = durable and self._regular
+        self.durable = durable and self._regular
         self._size = os.fstat(self._fd).st_size
         self._lock = threading.Lock()  # closing waits for a write in another thread
         if self._regular:
@@ -32,7 +35,7 @@ class Journal:
             except BlockingIOError:
                 os.close(self._fd)
                 raise InputError(f"{path}: another dispatcher is writing this log") from None
-        if self._durable:
+        if self.durable:
             _sync_folder(path.resolve().parent)
 
     @classmethod
@@ -75,7 +78,7 @@ class Journal:
                         else os.write(self._fd, rest)
                     )
                     rest, offset = rest[count:], offset + count
-                if self._durable:
+                if self.durable:
                     os.fsync(self._fd)
             except OSError:
                 with contextlib.suppress(OSError):
@@ -118,11 +121,19 @@ def refuse_journal(path: Path) -> None:
         if not path.is_file():
             return
         with path.open("rb") as file:
-            opening = msgspec.json.decode(file.readline(1 << 20))
-    except (OSError, ValueError):
+            is_journal = opens_live_day(file)
+    except OSError:
         return
-    if isinstance(opening, dict) and opening.get("type") == "start" and "live" in opening:
+    if is_journal:
         raise InputError(f"{path} is the journal of a live day; name another file")
+
+
+def opens_live_day(file: BinaryIO) -> bool:
+    try:
+        opening = msgspec.json.decode(file.readline(LONGEST_START))
+    except ValueError:
+        return False
+    return isinstance(opening, dict) and opening.get("type") == "start" and "live" in opening
 
 
 def _sync_folder(folder: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
+from dispatcher.runtime.journal import opens_live_day
 from instances.model import InputError
 
 
@@ -44,10 +45,10 @@ def _can_carry_on(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)  # fails while its day is running
-            opening = file.readline(1 << 20)
+            is_journal = opens_live_day(file)
             file.seek(max(0, path.stat().st_size - 4096))
             tail = file.read()
     except OSError:
         return False
     ended = tail.endswith(b"\n") and b'\n{"type":"end"' in tail
-    return b'"live":' in opening and opening.endswith(b"\n") and not ended
+    return is_journal and not ended

@@ -27,14 +27,15 @@ START_GRACE = 2.0  # how long a live day's first plan waits for its solver to lo
 PREPARE_LIMIT = 600.0
 SILENCE_LIMIT = 60.0  # a replay's solver that reports nothing for this long has hung
 OVERRUN = 3.0  # a live solver that is this far over its time has hung
-STOP_GRACE = 0.3
-QUICK = 0.03
-QUICK_PER_ORDER = 0.0005
+STOP_GRACE = 0.3  # for a solver that was switched away from, before its process is killed
+QUICK, QUICK_PER_ORDER = 0.03, 0.0005  # for a first plan by a solver that improves it later
+IMPROVING, IMPROVING_PER_STOP = 0.05, 0.0005  # doubled after each round that gains nothing
 
 # From this many planned stops on, a few new orders are inserted without waiting for the solver.
 LARGE_PLAN = 200
 FEW_ORDERS = 20
-FRUITLESS_ROUNDS = 3
+FRUITLESS_ROUNDS = 3  # after which the solver rests
+STARTS = 3  # a process that was killed while it loaded deserves another
 
 
 @dataclass
@@ -116,7 +117,7 @@ class Planner:
             quick = min(think, QUICK + QUICK_PER_ORDER * len(state.queue))
             self._begin(day.replanning.request(), quick if self._anytime else think)
         elif self._anytime and self._ready and self._fruitless < FRUITLESS_ROUNDS and planned > 1:
-            seconds = min(think, (0.05 + planned / 2000) * 2**self._fruitless)
+            seconds = min(think, (IMPROVING + IMPROVING_PER_STOP * planned) * 2**self._fruitless)
             if request := day.replanning.improvement():
                 self._begin(request, seconds)
         return math.inf
@@ -158,7 +159,7 @@ class Planner:
             asyncio.get_running_loop().call_soon(self._worker.stop)
 
     async def _prepare(self, choice: Choice) -> None:
-        for _ in range(3):  # a process that was killed deserves another start
+        for _ in range(STARTS):
             try:
                 await self._worker.call(jobs.prepare, *choice, limit=PREPARE_LIMIT)
             except WorkerError as error:

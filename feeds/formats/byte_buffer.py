@@ -7,9 +7,8 @@ import zlib
 from instances.model import InputError
 from instances.text import detect_encoding
 
-LINE_LIMIT = 64 * 1024
-
-_LINE_END = re.compile(rb"[\r\n]")
+LINE_LIMIT = 64 * 1024  # bytes, so that an endless line is not held in memory
+LINE_END = re.compile(rb"[\r\n]")
 _HEAD = 4
 _NOT_TEXT = {
     b"PK\x03\x04": "an .xlsx or zip file; `replay` reads .xlsx, and `live` needs it saved as CSV",
@@ -21,7 +20,7 @@ _NOT_TEXT = {
 _WINDOWS = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
 
 
-class Window:
+class ByteBuffer:
     """Holds bytes from when they arrive until they are part of a record.
 
     UTF-16 and any declared encoding are turned into UTF-8 on the way in, so that line ends and
@@ -81,7 +80,7 @@ class Window:
         return min(len(self.data), self.at + LINE_LIMIT + 1)
 
     def line_end(self, start: int | None = None) -> int | None:
-        found = _LINE_END.search(self.data, self.at if start is None else start, self.stop)
+        found = LINE_END.search(self.data, self.at if start is None else start, self.stop)
         return found.start() if found else None
 
     def advance(self, to: int) -> bytes:
@@ -91,10 +90,10 @@ class Window:
             self.at += len(passed)
             self.offset += len(passed)
             self.checksum = zlib.crc32(passed, self.checksum)
-            self.line += passed.count(b"\n") - (self._after_return and passed[0] == 10)
-            if 13 in passed:
+            self.line += passed.count(b"\n") - (self._after_return and passed.startswith(b"\n"))
+            if b"\r" in passed:
                 self.line += passed.count(b"\r") - passed.count(b"\r\n")
-            self._after_return = passed[-1] == 13
+            self._after_return = passed.endswith(b"\r")
         return passed
 
 

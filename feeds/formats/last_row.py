@@ -2,8 +2,8 @@
 
 import math
 
-from feeds.formats.byte_buffer import Window, decoded
-from feeds.formats.table import Table, cells_of, quotes_are_closed
+from feeds.formats.byte_buffer import ByteBuffer, decoded
+from feeds.formats.table import TableLayout, cells_of, quotes_are_closed
 
 # Seconds of silence after which such a row is taken.
 QUIET = 3.0
@@ -12,22 +12,22 @@ LONG_QUIET = 30.0  # if it looks unfinished
 _BLOCK = 4096
 
 
-def patience(window: Window, table: Table | None) -> float:
+def patience(buffer: ByteBuffer, table: TableLayout | None) -> float:
     """For how many seconds of silence the waiting bytes may be the start of a longer row."""
     if table is None:
         return LONG_QUIET
-    rest = window.data[window.at :]
+    rest = buffer.data[buffer.at :]
     if not quotes_are_closed(rest, table.separator):
         # A quoted cell may span lines, but a stray quote must not hold back the rows behind it.
         later = [decoded(line).count(table.separator) + 1 for line in rest.splitlines()[1:]]
         return math.inf if later and max(later) < table.width else LONG_QUIET
     short = len(cells_of(decoded(rest), table.separator)) < table.width
     # A writer that buffers stops at a multiple of its block size, in the middle of anything.
-    buffered = (window.offset + window.waiting) % _BLOCK == 0
+    buffered = (buffer.offset + buffer.waiting) % _BLOCK == 0
     return LONG_QUIET if short or buffered else QUIET
 
 
-def row_still_to_read(table: Table, taken: bytes, added: bytes) -> str | None:
+def row_still_to_read(table: TableLayout, taken: bytes, added: bytes) -> str | None:
     """What to read now that a line has grown: "" for nothing, or None if it was taken wrongly."""
     texts = [decoded(part) for part in (taken, added, taken + added)]
     before, after, whole = (cells_of(text, table.separator) for text in texts)

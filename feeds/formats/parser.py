@@ -7,13 +7,13 @@ from feeds.fields.headers import no_header
 from feeds.fields.to_message import Fields, named
 from feeds.fields.values import UNKNOWN, quoted
 from feeds.formats import last_row
-from feeds.formats.byte_buffer import LINE_LIMIT, Window, decoded
+from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT, ByteBuffer, decoded
 from feeds.formats.json_objects import object_end, read_object
 from feeds.formats.records import Record
 from feeds.formats.table import (
     SEPARATORS,
     STRAY_QUOTE,
-    Table,
+    TableLayout,
     cells_of,
     declared_separator,
     is_filler,
@@ -21,7 +21,6 @@ from feeds.formats.table import (
     row_end,
 )
 from feeds.reading import Reading
-from feeds.sources.cursor import Cursor
 from instances.model import InputError
 
 MOST_TITLES = 100
@@ -34,7 +33,6 @@ _JSON = re.compile(rb"[ \t\x1e]*+(?:(\{)|(\[)\s*+([{\]]|\Z))")
 _OBJECT_AMONG_ROWS = re.compile(rb'\{ *"')
 _JUNK_END = re.compile(rb"[{\],\r\n]")
 _NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
-_LINE_END = re.compile(rb"[\r\n]")
 _NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
 _TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
 
@@ -43,8 +41,8 @@ class Parser:
     """Cuts records from bytes, however they arrive."""
 
     def __init__(self, reading: Reading) -> None:
-        self.window = Window(reading.encoding)
-        self.table: Table | None = None
+        self.buffer = self.window = ByteBuffer(reading.encoding)
+        self.table: TableLayout | None = None
         self._columns = reading.columns
         self._separators = SEPARATORS
         self._heading = True  # neither a header nor a message has been seen
@@ -54,17 +52,20 @@ class Parser:
         self._titles: list[Record] = []  # rows that are titles if a header follows
         self._ready: list[Record] = []
 
+    def whole(self, data: bytes) -> Iterator[Record]:
+        """The records of a file that is complete."""
+        self.buffer.push(data)
+        self.buffer.close()
+        return self.records()
+
     def inherit(self, layout: str) -> None:
         """Read by the columns of the feed's previous file, until a header is seen."""
-        self.table = Table.from_layout(layout) if layout else None
+        self.table = TableLayout.from_layout(layout) if layout else None
 
-    def restore(self, cursor: Cursor, last_line: bytes) -> None:
-        """Take up a cursor's state, once the window has been advanced to it."""
-        self.inherit(cursor.layout)
-        self._heading = "h" in cursor.flags
-        self._in_array = "a" in cursor.flags
-        self._skipping = "s" in cursor.flags
-        self._taken = last_line if "t" in cursor.flags else b""
+    def restore(self, flags: str, last_line: bytes) -> None:
+        """Go on from a record with these flags, once the buffer has been advanced past it."""
+        self._heading, self._in_array, self._skipping = (flag in flags for flag in "has")
+        self._taken = last_line if "t" in flags else b""
 
     @property
     def layout(self) -> str:
@@ -86,43 +87,43 @@ class Parser:
 
     def _step(self, quiet: float) -> bool:
         """Pass one record. Return False if more bytes are needed."""
-        window = self.window
+        buffer = self.buffer
         if self._skipping:
             return self._skip()
         if self._taken:
             return self._rest_of_taken(quiet)
         objects = self._in_array or not (self.table or self._heading)
-        blank = (_BETWEEN_OBJECTS if objects else _BETWEEN_ROWS).match(window.data, window.at)
-        if blank and blank.end() > window.at:
-            window.advance(blank.end())
-        if not window.waiting:
+        blank = (_BETWEEN_OBJECTS if objects else _BETWEEN_ROWS).match(buffer.data, buffer.at)
+        if blank and blank.end() > buffer.at:
+            buffer.advance(blank.end())
+        if not buffer.waiting:
             return False
-        if not window.closed and b"\xef\xbb".startswith(window.data[window.at : window.at + 3]):
+        if not buffer.closed and b"\xef\xbb".startswith(buffer.data[buffer.at : buffer.at + 3]):
             return False  # the start of a byte-order mark
         if self._in_array:
             return self._element()
-        if objects and window.data[window.at] == ord("{"):
+        if objects and buffer.data[buffer.at] == ord("{"):
             return self._object()
         if self.table and not self._heading:
-            if _OBJECT_AMONG_ROWS.match(window.data, window.at):
+            if _OBJECT_AMONG_ROWS.match(buffer.data, buffer.at):
                 return self._object()
-        elif opening := _JSON.match(window.data, window.at, window.stop):
+        elif opening := _JSON.match(buffer.data, buffer.at, buffer.stop):
             if opening[1] or opening[3]:
                 self.table = None
                 if self._heading:
                     self._end_heading()
                 self._in_array = opening[1] is None
-                window.advance(opening.end(2) if self._in_array else opening.start(1))
+                buffer.advance(opening.end(2) if self._in_array else opening.start(1))
                 return self._in_array or self._object()
-            if not window.closed and window.waiting <= LINE_LIMIT:
+            if not buffer.closed and buffer.waiting <= LINE_LIMIT:
                 return False
         return self._line(quiet)
 
     def _settle(self, quiet: float, more_files: bool) -> None:
-        closed = self.window.closed
+        closed = self.buffer.closed
         if self._in_array and closed:
             self._in_array = False
-            self._emit("the JSON array is never closed; is the file cut short?", self.window.line)
+            self._emit("the JSON array is never closed; is the file cut short?", self.buffer.line)
         if not self._titles or not (closed or quiet >= last_row.QUIET):
             return
         if self.table or (closed and more_files):
@@ -143,86 +144,90 @@ class Parser:
         self._ready.append(self._record(content, line, text))
 
     def _record(self, content: Fields | str, line: int, text: str) -> Record:
-        table, window = self.table, self.window
+        table, buffer = self.table, self.buffer
         flags = "h" * self._heading + "a" * self._in_array + "s" * self._skipping
         flags += "t" * bool(self._taken)
         marks, layout = (table.marks, table.layout) if table else (UNKNOWN, "")
-        return Record(content, line, text, marks, window.offset, window.checksum, flags, layout)
+        return Record(content, line, text, marks, buffer.offset, buffer.checksum, flags, layout)
 
     def _too_long(self) -> bool:
-        window = self.window
-        line, self._skipping = window.line, True
-        start = window.advance(window.at + LINE_LIMIT)[:1000].decode(errors="replace")
+        buffer = self.buffer
+        line, self._skipping = buffer.line, True
+        start = buffer.advance(buffer.at + LINE_LIMIT)[:1000].decode(errors="replace")
         self._emit(f"the {'object' if self._in_array else 'line'} is {_TOO_LONG}", line, start)
         return True
 
     def _skip(self) -> bool:
-        window = self.window
-        found = (_NEXT_OBJECT if self._in_array else _LINE_END).search(window.data, window.at)
+        buffer = self.buffer
+        found = (_NEXT_OBJECT if self._in_array else LINE_END).search(buffer.data, buffer.at)
         if found:
-            window.advance(found.end())
-        elif window.closed:
-            window.advance(len(window.data))
+            buffer.advance(found.end())
+        elif buffer.closed:
+            buffer.advance(len(buffer.data))
             self._in_array = False
         else:
-            window.advance(len(window.data) - 256 if window.waiting > 256 else window.at)
-        self._skipping = not (found or window.closed)
+            buffer.advance(len(buffer.data) - 256 if buffer.waiting > 256 else buffer.at)
+        self._skipping = not (found or buffer.closed)
         return not self._skipping
 
     def _element(self) -> bool:
-        window = self.window
-        first = window.data[window.at]
+        buffer = self.buffer
+        first = buffer.data[buffer.at]
         if first == ord("]"):
-            window.advance(window.at + 1)
+            buffer.advance(buffer.at + 1)
             self._in_array = False
             return True
         if first in b"{[":
             return self._object()
-        end = _JUNK_END.search(window.data, window.at, window.stop)
+        end = _JUNK_END.search(buffer.data, buffer.at, buffer.stop)
         return self._json_until(end.start() if end else None)
 
     def _object(self) -> bool:
-        window = self.window
-        return self._json_until(object_end(window.data, window.at, window.stop, self._in_array))
+        buffer = self.buffer
+        return self._json_until(object_end(buffer.data, buffer.at, buffer.stop, self._in_array))
 
     def _json_until(self, end: int | None) -> bool:
-        window = self.window
-        if end is None and window.waiting > LINE_LIMIT:
+        buffer = self.buffer
+        if end is None and buffer.waiting > LINE_LIMIT:
             return self._too_long()
-        if end is None and not window.closed:
+        if end is None and not buffer.closed:
             return False
-        line = window.line
-        text = decoded(window.advance(len(window.data) if end is None else end)).strip()
+        line = buffer.line
+        text = decoded(buffer.advance(len(buffer.data) if end is None else end)).strip()
         self._emit(self._json_fields(text), line, text)
         return True
 
     def _json_fields(self, text: str) -> Fields | str:
         try:
             members = read_object(text)
-            if self.window.line > 1 or members.get("type") != "start" or "version" not in members:
+            if self.buffer.line > 1 or members.get("type") != "start" or "version" not in members:
                 return named(members, self._columns)
         except InputError as error:
             return str(error)
         raise InputError("this is an event log, not a feed; open it with `dispatcher review`")
 
     def _line(self, quiet: float) -> bool:
-        window = self.window
-        end = first_end = window.line_end()
-        if end is None and window.waiting > LINE_LIMIT:
+        buffer = self.buffer
+        end = first_end = buffer.line_end()
+        if end is None and buffer.waiting > LINE_LIMIT:
             return self._too_long()
         separators = self.table.separator if self.table and not self._heading else self._separators
-        if end is not None and (self.table or self._heading) and 34 in window.data[window.at : end]:
-            end = row_end(window.data, window.at, window.stop, separators)
-        if end is None and window.waiting <= LINE_LIMIT:
-            if not window.closed and not self._waited_out(quiet):
+        if (
+            end is not None
+            and (self.table or self._heading)
+            and b'"' in buffer.data[buffer.at : end]
+        ):
+            end = row_end(buffer.data, buffer.at, buffer.stop, separators)
+        if end is None and buffer.waiting <= LINE_LIMIT:
+            if not buffer.closed and not self._waited_out(quiet):
                 return False
-            if first_end is None or quotes_are_closed(window.data[window.at :], separators):
-                end = len(window.data)
+            if first_end is None or quotes_are_closed(buffer.data[buffer.at :], separators):
+                end = len(buffer.data)
         stray = end is None or end == STRAY_QUOTE
         end = first_end if stray else end
         assert end is not None
-        line, ended = window.line, end < len(window.data)
-        passed = window.advance(end + 1)
+        line, ended = buffer.line, end < len(buffer.data)
+        passed = buffer.advance(end + 1)
         self._taken = passed if self.table and not ended else b""
         text = decoded(passed.rstrip(b"\r\n\x1a"))
         if stray and not self._heading:
@@ -234,19 +239,19 @@ class Parser:
     def _waited_out(self, quiet: float) -> bool:
         if quiet < last_row.QUIET or (self._heading and self.table is None):
             return False
-        return quiet >= last_row.patience(self.window, self.table)
+        return quiet >= last_row.patience(self.buffer, self.table)
 
     def _rest_of_taken(self, quiet: float) -> bool:
-        window, table = self.window, self.table
-        end = window.line_end()
-        if end is None and window.waiting > LINE_LIMIT:
+        buffer, table = self.buffer, self.table
+        end = buffer.line_end()
+        if end is None and buffer.waiting > LINE_LIMIT:
             self._taken = b""
             return self._too_long()
-        if not window.waiting or (end is None and not window.closed and quiet < last_row.QUIET):
+        if not buffer.waiting or (end is None and not buffer.closed and quiet < last_row.QUIET):
             return False
         assert table is not None
-        line, taken = window.line, self._taken
-        added = window.advance(len(window.data) if end is None else end + 1).rstrip(b"\r\n")
+        line, taken = buffer.line, self._taken
+        added = buffer.advance(len(buffer.data) if end is None else end + 1).rstrip(b"\r\n")
         self._taken = (taken + added)[-LINE_LIMIT:] if end is None else b""
         row = last_row.row_still_to_read(table, taken, added)
         if row is None:
@@ -277,7 +282,7 @@ class Parser:
     def _is_header(self, text: str) -> bool:
         if declared := declared_separator(text):
             self._separators = declared + SEPARATORS.replace(declared, "")
-        table = Table.headed_by(text, self._separators, self._columns)
+        table = TableLayout.headed_by(text, self._separators, self._columns)
         if table:
             self.table, self._heading = table, False
             self._titles.clear()

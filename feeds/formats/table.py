@@ -151,8 +151,5 @@ class TableLayout:
                 return
 
 
-Table = TableLayout
-
-
 def _kind(fields: Fields) -> str:
     return str(fields.get("type", "")).strip().lower()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import os
-import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -14,16 +13,15 @@ from typing import Literal
 import aiofiles
 from aiofiles.threadpool.binary import AsyncFileIO
 
-from feeds.formats.byte_buffer import LINE_LIMIT
+from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT
 from feeds.formats.parser import Parser
-from feeds.formats.records import Batcher, Batches
 from feeds.messages import Message
 from feeds.reading import Reading
 from feeds.sources import rotation
+from feeds.sources.batches import CHUNK, Batcher, Batches
 from feeds.sources.cursor import Cursor
 from instances.model import InputError
 
-CHUNK = 64 * 1024
 BUSY_POLL, IDLE_POLL, BUSY_FOR = 0.015, 0.06, 10.0  # seconds
 HANDOVER = 0.2  # seconds for which a renamed file must be silent before the new one is read
 HALF_LINE = 1.0  # the same, if it stops in the middle of a line
@@ -64,7 +62,7 @@ class _Part:
         return self.batcher.batches(self.parser.records(quiet))
 
     def last_batches(self, more_files: bool) -> Iterator[list[Message]]:
-        self.parser.window.close()
+        self.parser.buffer.close()
         return self.batcher.batches(self.parser.records(more_files=more_files))
 
     async def fill(self) -> bool | None:
@@ -86,23 +84,24 @@ class _Part:
         self._tail = data[-_OVERLAP:]
         if self._read > self._first_size:
             self.grew_at = time.monotonic()
-        self.parser.window.push(chunk)
+        self.parser.buffer.push(chunk)
         return True
 
     async def seek(self, cursor: Cursor) -> bool:
         """Go to a cursor, if this file starts with the bytes that the cursor had passed."""
-        window, last_line = self.parser.window, b""
-        while window.offset < cursor.offset:
-            if not window.waiting and not await self.fill():
-                window.close()  # lets go of the bytes held back to tell the encoding
-                window.reopen()
-                if not window.waiting:
+        buffer, last_line = self.parser.buffer, b""
+        while buffer.offset < cursor.offset:
+            if not buffer.waiting and not await self.fill():
+                buffer.close()  # lets go of the bytes held back to tell the encoding
+                buffer.reopen()
+                if not buffer.waiting:
                     return False
-            passed = window.advance(window.at + cursor.offset - window.offset)
+            passed = buffer.advance(buffer.at + cursor.offset - buffer.offset)
             last_line = (last_line + passed)[-LINE_LIMIT:]
-        if window.checksum != cursor.checksum:
+        if buffer.checksum != cursor.checksum:
             return False
-        self.parser.restore(cursor, re.split(rb"[\r\n]", last_line)[-1])
+        self.parser.inherit(cursor.layout)
+        self.parser.restore(cursor.flags, LINE_END.split(last_line)[-1])
         self.batcher.cursor = cursor._replace(inode=self.batcher.cursor.inode)
         return True
 
@@ -203,7 +202,7 @@ class Follower:
 
     def _superseded(self, part: _Part) -> bool:
         """Whether another file has the name now, and the writer is done with this one."""
-        if self._follow and part.quiet < (HALF_LINE if part.parser.window.waiting else HANDOVER):
+        if self._follow and part.quiet < (HALF_LINE if part.parser.buffer.waiting else HANDOVER):
             return False
         if len(self._parts) > 1:
             return True
@@ -256,7 +255,7 @@ class Follower:
         if grew is None or time.monotonic() - max(retired.grew_at, part.opened_at) > RETIRED_FOR:
             await self._retire(None)
             return []
-        retired.parser.window.reopen()
+        retired.parser.buffer.reopen()
         # They must not move the journal's position back out of the new file.
         retired.batcher.pinned = part.batcher.cursor if part.batcher.cursor.offset else None
         return list(retired.batches(0.0 if grew else retired.quiet))

@@ -9,8 +9,8 @@ from contextlib import aclosing, suppress
 from pathlib import Path
 from typing import Literal
 
-from feeds.formats.records import Batches
 from feeds.reading import Reading
+from feeds.sources.batches import Batches
 from feeds.sources.cursor import Cursor
 from feeds.sources.follow import Follower
 from feeds.sources.pipes import Pipe

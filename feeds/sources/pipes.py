@@ -6,11 +6,9 @@ from pathlib import Path
 
 from feeds.formats.last_row import QUIET
 from feeds.formats.parser import Parser
-from feeds.formats.records import Batcher, Batches
 from feeds.reading import Reading
+from feeds.sources.batches import CHUNK, Batcher, Batches
 from feeds.sources.cursor import Cursor
-
-CHUNK = 64 * 1024
 
 
 class Pipe:
@@ -24,7 +22,7 @@ class Pipe:
 
     async def from_descriptor(self, descriptor: int) -> Batches:
         """The descriptor is left open and blocking: it may be shared with the shell."""
-        while not self._parser.window.closed:
+        while not self._parser.buffer.closed:
             await self._readable(descriptor)
             if self._read(descriptor):
                 for batch in self._batcher.batches(self._parser.records()):
@@ -35,11 +33,11 @@ class Pipe:
         try:
             while True:
                 await self._readable(descriptor)
-                while not self._parser.window.closed and self._read(descriptor):
+                while not self._parser.buffer.closed and self._read(descriptor):
                     for batch in self._batcher.batches(self._parser.records(more_files=follow)):
                         yield batch
                     await asyncio.sleep(0)
-                if self._parser.window.closed:
+                if self._parser.buffer.closed:
                     if not follow:
                         return
                     # Only a new descriptor waits for a writer. Closing the old one first would
@@ -56,15 +54,15 @@ class Pipe:
         except BlockingIOError:
             return False
         if chunk:
-            self._parser.window.push(chunk)
+            self._parser.buffer.push(chunk)
         else:
-            self._parser.window.close()
+            self._parser.buffer.close()
         return True
 
     def _next_writer(self) -> None:
         former, self._parser = self._parser, Parser(self._reading)
         self._parser.inherit(former.layout)
-        self._parser.window.line = former.window.line
+        self._parser.buffer.line = former.buffer.line
 
     async def _readable(self, descriptor: int) -> None:
         loop, ready = asyncio.get_running_loop(), asyncio.Event()

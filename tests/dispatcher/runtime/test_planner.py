@@ -6,9 +6,9 @@ import signal
 
 import pytest
 
-from dispatcher.core.events import Sources
+from dispatcher.core.start import Sources
 from dispatcher.options import Options
-from dispatcher.runtime import live, planner
+from dispatcher.runtime import planner
 from dispatcher.runtime.live import Live
 from dispatcher.runtime.replay import Replay
 from dispatcher.simulate import simulate
@@ -90,7 +90,7 @@ async def test_switching_solver_does_not_wait_for_the_one_that_is_stuck(tmp_path
     install_moody_solver(tmp_path, monkeypatch)
     # Only the solver's process has the plug-in on its path, so a stand-in answers for it here.
     monkeypatch.setattr(planner, "solver_class", lambda name: Solver)
-    monkeypatch.setattr("dispatcher.core.settings.make_solver", lambda *_: None)
+    monkeypatch.setattr("dispatcher.core.settings.changes.make_solver", lambda *_: None)
     (tmp_path / "hang").touch()
     session = Replay(load_recording("demo"), Options(solver="moody"), pace=1e6)
     task = asyncio.create_task(session.run())
@@ -135,7 +135,7 @@ async def test_an_idle_solver_improves_the_plan_and_then_rests(tmp_path, monkeyp
 
 
 async def test_a_flood_pauses_the_reader_and_drops_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(live, "MOST_OPEN_ORDERS", 250)
+    monkeypatch.setattr("dispatcher.runtime.live.source.MOST_OPEN_ORDERS", 250)
     text = FLEET + "".join(line(f"o{n}", 1, 0, demand=0.1) for n in range(700)) + '{"type":"end"}\n'
     session = live_session(tmp_path, text, 1e4, solver="insertion", parameters={"rounds": 1})
     await session.run()

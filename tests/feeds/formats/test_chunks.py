@@ -37,10 +37,10 @@ def parse(chunks):
     parser, found = Parser(Reading()), []
     try:
         for chunk in chunks:
-            parser.window.push(chunk)
+            parser.buffer.push(chunk)
             for record in parser.records():
                 found.append(record)
-        parser.window.close()
+        parser.buffer.close()
         for record in parser.records():
             found.append(record)
     except InputError as error:
@@ -86,7 +86,7 @@ def test_every_cursor_gives_exactly_the_rest(data):
 def test_an_endless_line_is_refused_early_and_not_held():
     parser, found = Parser(Reading()), []
     for _ in range(100):
-        parser.window.push(b"z" * 50_000)
+        parser.buffer.push(b"z" * 50_000)
         found += parser.records()
-        assert len(parser.window.data) < 3 * LINE_LIMIT
+        assert len(parser.buffer.data) < 3 * LINE_LIMIT
     assert [record.content for record in found] == ["the line is longer than the limit of 64 KiB"]

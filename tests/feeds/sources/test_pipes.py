@@ -7,7 +7,7 @@ import pytest
 
 from feeds.reading import Reading
 from feeds.sources.live import open_feed
-from tests.feeds.aids import append, drain, following, ids, until
+from tests.feeds.sources.reading import append, drain, following, ids, until
 
 
 def line(name):

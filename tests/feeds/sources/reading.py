@@ -1,0 +1,69 @@
+"""Ways to run a feed and look at what it gives."""
+
+import asyncio
+from contextlib import asynccontextmanager, suppress
+
+from msgspec.structs import replace
+
+from feeds.messages import BadLine
+from feeds.reading import Reading
+from feeds.sources.live import open_feed
+
+
+async def drain(source, reading=None, **options):
+    """All messages of a feed that ends."""
+    feed = open_feed(str(source), reading or Reading(), follow=False, **options)
+    messages = [message async for batch in feed.batches() for message in batch]
+    assert (feed.status, feed.detail) == ("ended", "")
+    return messages
+
+
+def bare(messages):
+    """Messages without what depends on the file's form."""
+    return [replace(message, origin=None, text="") for message in messages]
+
+
+def ids(messages):
+    return ["bad" if isinstance(message, BadLine) else message.id for message in messages]
+
+
+def append(path, text):
+    with open(path, "ab") as file:
+        file.write(text.encode() if isinstance(text, str) else text)
+
+
+async def until(condition):
+    async with asyncio.timeout(10):
+        while not condition():
+            await asyncio.sleep(0.005)
+
+
+class Watched:
+    def __init__(self, feed):
+        self.feed = feed
+        self.messages = []
+
+    async def collect(self):
+        async for batch in self.feed.batches():
+            self.messages += batch
+
+    async def shows(self, *expected):
+        with suppress(TimeoutError):
+            await until(lambda: len(self.messages) >= len(expected))
+        assert ids(self.messages) == list(expected)
+
+    async def stays_at(self, *expected):
+        await asyncio.sleep(0.12)
+        assert ids(self.messages) == list(expected)
+
+
+@asynccontextmanager
+async def following(source, **options):
+    watched = Watched(open_feed(str(source), Reading(), **options))
+    task = asyncio.create_task(watched.collect())
+    try:
+        yield watched
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
