@@ -10,7 +10,7 @@ from dispatcher.core.event_base import coordinates_of
 from dispatcher.core.settings import parsers
 from dispatcher.core.settings.day import DaySettings, RunSettings
 from dispatcher.core.settings.declaration import Group, Setting, parsed, settings_of
-from dispatcher.core.start import VERSION, Start, epoch_of as epoch_of
+from dispatcher.core.start import VERSION, Start
 from dispatcher.roads.address import check_url
 from feeds.fields.times import Timebase
 from feeds.messages import Fleet, NewOrder, Origin

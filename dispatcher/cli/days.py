@@ -119,8 +119,8 @@ def resume(
         follow=sources.follow if follow is None else follow,
     )
     outputs = open_outputs(output, journal)
-    if outputs.mirror:
-        outputs.mirror.write(encode(past.events))
+    if outputs.event_copy:
+        outputs.event_copy.write(encode(past.events))
     say(f"{'this day has ended' if past.state.ended else 'journal'}: {path}")
     session = Live(sources, past, outputs, watched=output.watched, stdin_fd=os.dup(0))
     del past  # a long day's events are not needed without the console

@@ -16,9 +16,10 @@ def review(
     """Scrub through a recorded day. Without a terminal, print its summary."""
     import asyncio
 
-    from dispatcher.cli.running import on_signals, summary_text
+    from dispatcher.cli.running import summary_text
     from dispatcher.cli.terminal import on_terminal
     from dispatcher.log import read_log
+    from dispatcher.signals import on_signals
 
     day = read_log(log)
 

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import os
 import shlex
-import signal
 import sys
 from collections.abc import Callable
 
@@ -15,14 +14,14 @@ from dispatcher.cli.terminal import on_terminal
 from dispatcher.core import events as ev
 from dispatcher.core.state import State
 from dispatcher.core.summary import summarise
-from dispatcher.runtime.event_copy import Mirror
 from dispatcher.runtime.journal import Journal
+from dispatcher.runtime.outputs import EventCopy, Outputs
 from dispatcher.runtime.replay import Replay
-from dispatcher.runtime.session import Outputs, Session
+from dispatcher.runtime.session import Session
 from dispatcher.runtime.telemetry import Telemetry
+from dispatcher.signals import on_signals
 from dispatcher.wording import count, plain, summary_rows
 
-SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 LAST_WORDS = 0.2  # real seconds that a slow reader of the events gets after a stop
 
 
@@ -30,9 +29,9 @@ def open_outputs(flags: OutputFlags, journal: Journal | None) -> Outputs:
     outputs = Outputs(telemetry=Telemetry(flags.telemetry) if flags.telemetry else None)
     outputs.journal = journal
     if flags.streams_to_stdout:
-        outputs.mirror = Mirror(os.dup(1))
+        outputs.event_copy = EventCopy(os.dup(1))
     elif flags.events and flags.log_path is None:
-        outputs.mirror = Mirror(os.open(flags.events, os.O_WRONLY))
+        outputs.event_copy = EventCopy(os.open(flags.events, os.O_WRONLY))
     if not flags.watched:
         outputs.listeners.append(_Warnings())
         outputs.alarm = say
@@ -58,17 +57,11 @@ def run(session: Session, flags: OutputFlags, reopen: Callable[[str], Replay] | 
         for file in (outputs.journal, outputs.telemetry):
             if file:
                 file.close()
-    if outputs.mirror:
-        outputs.mirror.close(LAST_WORDS if stopped else None)
+    if outputs.event_copy:
+        outputs.event_copy.close(LAST_WORDS if stopped else None)
     if outputs.telemetry and outputs.telemetry.failure:
         say(f"the telemetry is incomplete: {outputs.telemetry.failure}")
     return _report(session, flags, stopped)
-
-
-def on_signals(handler: Callable[[], None]) -> None:
-    for number in SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            asyncio.get_running_loop().add_signal_handler(number, handler)
 
 
 async def _headless(session: Session) -> bool:
@@ -106,8 +99,8 @@ def _report(session: Session, flags: OutputFlags, stopped: bool) -> int:
     state, journal = session.state, session.outputs.journal
     summary, text = summarise(state), summary_text(state, flags.json)
     with contextlib.suppress(BrokenPipeError):
-        mirror = session.outputs.mirror
-        if not (flags.streams_to_stdout and mirror and mirror.backed_up and flags.json):
+        copy = session.outputs.event_copy
+        if not (flags.streams_to_stdout and copy and copy.backed_up and flags.json):
             os.write(2 if flags.streams_to_stdout and not flags.json else 1, f"{text}\n".encode())
     if not stopped and session.waiting:
         say(session.waiting)

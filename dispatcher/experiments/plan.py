@@ -52,7 +52,6 @@ _IN_TOML = {
     " | null": "",
     "`str | object`": "text or a table",
     "Object missing required field": "needs the key",
-    "Invalid enum value": "does not take",
     "of length >= 1": "that is not empty",
 }
 
@@ -132,16 +131,16 @@ def _parse(text: str) -> tuple[_File, dict[str, Any]]:
 
 def _setting(name: str, value: Any) -> Any:
     setting = _SETTINGS[name]
-    with _at(name):
-        try:
-            if not setting.compared:
-                return setting.convert(value)
-            if value == []:
-                raise InputError("expected a list that is not empty")
-            values = value if isinstance(value, list) else [value]
-            return _distinct([setting.read(setting.convert(item)) for item in values])
-        except InputError as error:
-            raise InputError(_explained(str(error).removeprefix(f"{name}: "))) from None
+    try:
+        if not setting.compared:
+            return setting.convert(value)
+        if value == []:
+            raise InputError("expected a list that is not empty")
+        values = value if isinstance(value, list) else [value]
+        return _distinct([setting.read(setting.convert(item)) for item in values])
+    except InputError as error:
+        cause = str(error).removeprefix(f"{setting.flag}: ").removeprefix(f"{name}: ")
+        raise InputError(f"{name}: {_explained(cause)}") from None
 
 
 def _listed(table: dict[str, Any], keys: Iterable[str]) -> None:

@@ -17,11 +17,11 @@ from dispatcher.experiments.columns import COLUMNS, FIRST_COLUMNS, SETTING_COLUM
 from dispatcher.experiments.plan import parameters_text
 from dispatcher.experiments.play import RunOutcome, Trace
 from dispatcher.experiments.runs import Run
+from dispatcher.files import replace_file, without_formula
 from dispatcher.wording import plain
 from instances.model import InputError
 
 RESULTS, EARLIER = "results.csv", "earlier.csv"
-_FORMULA = ("=", "+", "-", "@", "'")
 _KEY_LENGTH = 17
 _LONGEST_ERROR = 500
 
@@ -160,21 +160,15 @@ def _lines(rows: Iterable[RunRow]) -> bytes:
 
 
 def _cell(value: object) -> str:
-    """An apostrophe keeps a spreadsheet from taking text for a formula."""
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA):
-        return "'" + value
+    if isinstance(value, str):  # reading takes one apostrophe off
+        return f"'{value}" if value.startswith("'") else without_formula(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return "" if value is None else str(value)
 
 
 def _replace(path: Path, rows: Iterable[RunRow]) -> None:
-    draft = path.with_name(f".{path.name}.new")
-    with draft.open("wb") as file:
-        file.write(f"{','.join(COLUMNS)}\n".encode() + _lines(rows))
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+    replace_file(path, f"{','.join(COLUMNS)}\n".encode() + _lines(rows))
 
 
 def _read(path: Path) -> list[RunRow]:

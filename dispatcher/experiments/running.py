@@ -1,7 +1,6 @@
 """Hand the missing runs to a runner, and record each as it comes back."""
 
 import asyncio
-import signal
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractAsyncContextManager
 
@@ -10,6 +9,7 @@ from dispatcher.experiments.processes import Runner
 from dispatcher.experiments.progress import RunProgress
 from dispatcher.experiments.results import Results
 from dispatcher.experiments.runs import Run, own_version
+from dispatcher.signals import on_signals
 
 MOST_FAILURES_TOLD = 10
 
@@ -23,9 +23,7 @@ async def run_all(
 ) -> bool:
     """Whether it got through them, rather than being stopped by a signal."""
     work = asyncio.create_task(_work(runs, results, runner, bar, timeout))
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            asyncio.get_running_loop().add_signal_handler(number, work.cancel)
+    on_signals(work.cancel)
     await asyncio.wait([work])
     if not work.cancelled():
         work.result()

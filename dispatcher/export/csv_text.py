@@ -2,7 +2,6 @@
 
 import csv
 import io
-import unicodedata
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -10,6 +9,7 @@ from numpy import format_float_positional
 
 from dispatcher.export.columns import Cell, Columns
 from dispatcher.export.rows import SheetRow
+from dispatcher.files import without_formula
 from dispatcher.wording import plain
 
 
@@ -22,7 +22,7 @@ def as_csv(
         if cell is None:
             return ""
         if isinstance(cell, str):
-            return as_text(plain(cell) if screen else cell)
+            return without_formula(plain(cell) if screen else cell)
         if isinstance(cell, datetime):
             return columns.written(cell)
         number = format_float_positional(cell + 0.0, trim="-")
@@ -33,11 +33,3 @@ def as_csv(
     writer.writerow(columns.names)
     writer.writerows(map(written, columns.cells(stop)) for stop in stops)
     return file.getvalue()
-
-
-def as_text(text: str) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula."""
-    # Some spreadsheets skip leading spaces, and some take the full-width signs too.
-    bare = unicodedata.normalize("NFKC", text).lstrip()
-    risky = bare.startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r", "\n"))
-    return f"'{text}" if risky else text

@@ -1,7 +1,6 @@
 """Where an export goes, and what it must never replace."""
 
 import os
-import shutil
 import sys
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -12,6 +11,7 @@ from dispatcher.export.csv_text import as_csv
 from dispatcher.export.geojson import as_geojson
 from dispatcher.export.rows import Sheets, sheets_of
 from dispatcher.export.sheet_names import sheet_names
+from dispatcher.files import replace_file
 from dispatcher.log import read_log
 from dispatcher.runtime.journal import refuse_journal
 from instances.model import InputError
@@ -83,7 +83,7 @@ def _save(files: Mapping[Path, bytes], sources: Sequence[Path]) -> None:
         refuse_journal(path)
     for path, data in files.items():
         try:
-            _replace(path, data)
+            replace_file(path, data)
         except OSError as error:
             cause = "Not a directory" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"{path}: cannot be written: {cause}") from None
@@ -94,20 +94,3 @@ def _refuse_source(path: Path, sources: Sequence[Path]) -> None:
         if os.path.isfile(path) and os.path.isfile(source) and path.samefile(source):
             role = "the log" if source is sources[0] else "a feed"
             raise InputError(f"{source} is {role} of this day; write the export elsewhere")
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """All at once, so that a reader never sees half a sheet and a full disk spares the old one."""
-    if path.exists() and not path.is_file():  # a pipe or a device
-        path.write_bytes(data)
-        return
-    path = Path(os.path.realpath(path))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".export-{os.getpid()}")
-    try:
-        draft.write_bytes(data)
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

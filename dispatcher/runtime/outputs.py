@@ -52,7 +52,7 @@ class EventCopy:
 @dataclass
 class Outputs:
     journal: Journal | None = None
-    mirror: EventCopy | None = None
+    event_copy: EventCopy | None = None
     telemetry: Telemetry | None = None
     # Called with each batch of events once it is durable.
     listeners: list[Callable[[list[Event]], None]] = field(default_factory=list)

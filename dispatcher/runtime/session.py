@@ -139,7 +139,7 @@ class Session:
                 self.history.append(event)
 
     async def _publish(self) -> None:
-        journal, copy = self.outputs.journal, self.outputs.mirror
+        journal, copy = self.outputs.journal, self.outputs.event_copy
         events, self._unwritten = self._unwritten + self.source.day.take_events(), []
         if events:
             data = encode(events) if journal or copy else b""

@@ -89,7 +89,7 @@ class Live(Session):
         source = self.source
         if self._options and not await self._begin(self._options):
             return FLEET_GRACE / 4 if self._needs_fleet_since else math.inf
-        if self.outputs.mirror and self.outputs.mirror.broken and not self._copy_lost:
+        if self.outputs.event_copy and self.outputs.event_copy.broken and not self._copy_lost:
             self._copy_lost = True
             source.notice("the reader of the event stream has gone away", warning=True)
         if source.ended and not self._watched and isinstance(self.clock, WallClock):

@@ -1,3 +1,0 @@
-from dispatcher.runtime.outputs import EventCopy
-
-Mirror = EventCopy
