@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dispatcher.cli import flags
+from dispatcher.cli.flags import Only
+from dispatcher.cli.output import OutputFlags
+from dispatcher.options import Options
 from instances.model import InputError, Instance
 
 if TYPE_CHECKING:
@@ -24,17 +26,14 @@ def solve(
         float | None,
         typer.Option(help="Real seconds to search for. Default: the solver's own budget."),
     ] = None,
-    solver: flags.Solver = "lns",
-    parameters: flags.Set = None,
-    seed: flags.Seed = 0,
-    rules: flags.Rules = None,
     sol: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan here, as CVRPLIB does.")
     ] = None,
-    json: flags.Json = False,
+    *,
+    options: Annotated[Options, Only("solver parameters seed rules")],
+    output: Annotated[OutputFlags, Only("json")],
 ) -> None:
     """Plan a day with all its orders known at once. Ctrl+C ends the search with its best plan."""
-    from dispatcher.core.settings import check_solver, parse_parameters
     from dispatcher.hindsight import WrongPlan, plan_with_hindsight
     from instances.lookup import load_instance, locate
     from solvers.base import Search
@@ -42,29 +41,28 @@ def solve(
 
     if seconds is not None and not 0 < seconds <= 1e9:
         raise InputError(f"--seconds {seconds:g}: give a positive number")
-    values = parse_parameters(parameters or [])
-    check_solver(solver, values)
+    options = options.checked()
     instance = load_instance(file)
     if sol:
         _check_target(sol, locate(file))
     if later := sum(order.time > 0 for order in instance.orders):
         _tell(f"{later} orders are placed during the day; solve takes all as known at its start")
 
-    chosen, interrupted = make_solver(solver, values), threading.Event()
+    chosen, interrupted = make_solver(options.solver, options.parameters), threading.Event()
     chosen.prepare()
     before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:
-        search = Search(seed, seconds, stopped=interrupted.is_set)
-        plan = plan_with_hindsight(instance, chosen, search, rules)
+        search = Search(options.seed, seconds, stopped=interrupted.is_set)
+        plan = plan_with_hindsight(instance, chosen, search, options.rules)
     except WrongPlan as error:
-        _tell(f"the plan of solver {solver} is wrong: {error}")
+        _tell(f"the plan of solver {options.solver} is wrong: {error}")
         raise typer.Exit(1) from None
     finally:
         signal.signal(signal.SIGINT, before)
 
     for name, cause in plan.unplanned.items():
         _tell(f"order {name} is not in the plan: {cause}")
-    print(_as_json(instance, plan) if json else _as_text(instance, plan))
+    print(_as_json(instance, plan) if output.json else _as_text(instance, plan))
     if sol:
         sol.write_text(_as_solution(plan))
 
