@@ -12,6 +12,7 @@ from dispatcher.console.app.session_runner import SessionRunner
 from dispatcher.console.model.view import View
 from dispatcher.log import Log
 from dispatcher.runtime.replay import Replay
+from dispatcher.runtime.review import Review
 from dispatcher.runtime.session import Session
 
 LOOK_FOR_HANG_UP = 0.25  # real seconds
@@ -39,7 +40,9 @@ async def watch(
 
 
 async def review(log: Log, leave: asyncio.Event, *, theme: str, ascii: bool) -> None:
-    await _show(Console(View(log), None, theme=theme, ascii=ascii or not _has_unicode()), [leave])
+    await _show(
+        Console(View(Review(log)), None, theme=theme, ascii=ascii or not _has_unicode()), [leave]
+    )
 
 
 async def _show(console: Console, endings: list[asyncio.Event]) -> None:

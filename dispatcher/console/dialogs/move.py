@@ -16,7 +16,7 @@ from dispatcher.console.model.text import name, safe
 from dispatcher.console.model.view import View
 from dispatcher.core.planning.moves import Quote, quote_move
 from dispatcher.core.state import OrderState
-from dispatcher.runtime.session import SLICE
+from dispatcher.runtime.day_clocks import SLICE
 from feeds.messages import Message, Move
 from instances.model import InputError
 

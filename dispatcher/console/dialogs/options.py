@@ -16,7 +16,7 @@ from dispatcher.console.model.view import View
 from dispatcher.core.settings import parsers
 from dispatcher.core.settings.changes import CHANGEABLE, check_setting
 from instances.model import InputError
-from solvers.registry import parameters, solver_class
+from solvers.registry import Parameter, parameters, solver_class
 
 Changes = list[tuple[str, str]]
 
@@ -64,7 +64,7 @@ class OptionsDialog(Dialog[Changes]):
             solver, entry = self._chosen("solver"), self.query_one("#set", Input)
             given, kind = self._view.state.parameters.get(solver, {}), solver_class(solver)
             entry.value = " ".join(f"{key}={value}" for key, value in given.items())
-            defaults = " ".join(f"{p.name}={parsers.as_typed(p.default)}" for p in parameters(kind))
+            defaults = " ".join(f"{p.name}={_default(p)}" for p in parameters(kind))
             entry.placeholder = defaults or "it has no parameters"
             summary = (kind.__doc__ or "").strip().partition("\n")[0]
             self.query_one("#about", Label).update(Content(safe(f"{solver}: {summary}")))
@@ -79,9 +79,7 @@ class OptionsDialog(Dialog[Changes]):
         changes = [(key, value) for key, value in values.items() if value != view.setting(key)]
         before = view.state.parameters.get(solver, {})
         try:
-            defaults = {
-                p.name: parsers.as_typed(p.default) for p in parameters(solver_class(solver))
-            }
+            defaults = {p.name: _default(p) for p in parameters(solver_class(solver))}
             wanted = {key: defaults[key] for key in before}  # one that was deleted goes back
             wanted |= parsers.parameters(self.value("set").split())
             changes += [("set", f"{k}={v}") for k, v in wanted.items() if before.get(k) != v]
@@ -94,3 +92,7 @@ class OptionsDialog(Dialog[Changes]):
 
     def _chosen(self, setting: str) -> str:
         return self._values[setting][self._lists[setting].highlighted or 0]
+
+
+def _default(parameter: Parameter) -> str:
+    return "null" if parameter.default is None else parsers.as_typed(parameter.default)

@@ -13,13 +13,12 @@ from dispatcher.console.model.estimates import Estimates
 from dispatcher.console.model.history import History
 from dispatcher.console.model.text import round_below
 from dispatcher.core import events as ev
-from dispatcher.core.metric import Metric
 from dispatcher.core.planning.policies import policy_choices
 from dispatcher.core.settings.changes import CHANGEABLE, setting_text
 from dispatcher.core.state import OrderState, State, VehicleState
-from dispatcher.log import Log
 from dispatcher.runtime.clock import Clock
 from dispatcher.runtime.replay import Replay
+from dispatcher.runtime.review import Review
 from dispatcher.runtime.session import Session
 from dispatcher.wording import Units
 from feeds.messages import ChangeSetting
@@ -47,17 +46,17 @@ class View:
 
     state: State
 
-    def __init__(self, source: Session | Log) -> None:
+    def __init__(self, source: Session) -> None:
         self.jumps = 0  # counts the jumps in time, each of which outdates all that is cached
         self.stale = False  # whether something on screen lags, and needs another frame
         self.hurried = False  # whether a key waits for the frame that is being drawn
         self.show(source)
 
-    def show(self, source: Session | Log) -> None:
+    def show(self, source: Session) -> None:
         self._source = source
-        self.session = source if isinstance(source, Session) else None
+        self.session = None if isinstance(source, Review) else source
         self.selected: Selection | None = None
-        self._begin(source.history if isinstance(source, Session) else source.events)
+        self._begin(source.history)
         self.playback = Clock(self.present, (self.present - self.begins) / REVIEW_SECONDS or 1.0)
         self.playback.paused = True
         self.update()
@@ -76,13 +75,13 @@ class View:
         if not self.past:
             self.state, self.now = self._source.state, self.present
             self.count = len(self.history.events)
-        self.metric = session.metric if session else Metric(self.state.start.speed)
+        self.metric = self._source.metric
         self.estimates.move_to(self.state, self.metric, self.now)
         return news
 
     @property
     def present(self) -> float:
-        return self.session.now if self.session else self._source.state.now
+        return self._source.now
 
     @property
     def begins(self) -> float:

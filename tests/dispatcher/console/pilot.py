@@ -42,7 +42,6 @@ def replay(day=EAST_AND_WEST, **options):
 
 @asynccontextmanager
 async def opened(source=None, size=(120, 40), **looks):
-    """`source` is a session, or a log to review."""
     view = View(source or replay())
     runner = view.session and SessionRunner(view.session, reopen=replay)
     app = Console(view, runner, **looks)
@@ -141,7 +140,11 @@ class User:
         session = self.session
 
         def busy():
-            return session._wake.is_set() or session._inbox or session.planner.phase != "idle"
+            return (
+                session.source.tasks.wake.is_set()
+                or session.source.inbox
+                or session.planner.phase != "idle"
+            )
 
         while session and not session.state.ended:
             await self.until(lambda: session.state.ended or not busy())

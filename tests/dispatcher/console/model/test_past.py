@@ -9,6 +9,7 @@ from dispatcher.core.fold import fold
 from dispatcher.core.summary import summarise
 from dispatcher.log import encode, read_log
 from dispatcher.options import Options
+from dispatcher.runtime.review import Review
 from dispatcher.simulate import simulate
 from feeds.recording import load_recording
 from tests.dispatcher.console.pilot import opened
@@ -53,7 +54,7 @@ async def test_the_slider_can_be_clicked_and_an_action_returns_to_now():
 
 async def test_review_opens_on_the_summary_scrubs_plays_and_changes_nothing(log):
     day = read_log(log)
-    async with opened(day) as user:
+    async with opened(Review(day)) as user:
         assert user.shows(f"distance {day.state.totals.distance:,.1f}")
         assert user.shows("The day has ended")
         await user.press(*"{" * 5)
