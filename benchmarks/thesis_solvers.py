@@ -20,7 +20,7 @@ from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 from dispatcher.core.planning.request import Request
-from dispatcher.core.settings import parse_parameters
+from dispatcher.core.settings.parsers import parameters as parse_parameters
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.simulate import simulate

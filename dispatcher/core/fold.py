@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.settings import setting_value
+from dispatcher.core.settings.changes import setting_value
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, VehicleState
 
 

@@ -11,7 +11,7 @@ from dispatcher.core.emitter import Emitter
 from dispatcher.core.intake.admission import admit, check_order
 from dispatcher.core.planning.moves import quote_move
 from dispatcher.core.planning.replanning import Replanning
-from dispatcher.core.settings import check_setting
+from dispatcher.core.settings.changes import check_setting
 from dispatcher.core.state import OrderState, VehicleState
 from feeds import messages as msg
 from feeds.messages import Message, Origin
