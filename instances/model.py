@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 MOST_VEHICLES = 10_000  # in one day; every pane and replan looks at each of them
 
+PRIORITIES = {"low": -1.0, "normal": 0.0, "high": 1.0, "urgent": 2.0}
+
 Rules = Literal["open", "workday"]
+Kind = Literal["pickup", "delivery", "shipment"]
+Amount = float | dict[str, float]  # a bare number, or numbers by name such as kg and m3
 
 
 class InputError(ValueError):
@@ -31,17 +35,58 @@ class Place(Struct, frozen=True, omit_defaults=True):
 class OrderFields(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """What an order asks for, declared once for files, messages, events and the state."""
 
-    demand: float  # no default here, so that the log always states it
+    demand: Amount  # no default here, so that the log always states it
     service: float = 0.0
     opens: float | None = None  # service should start between `opens` and `due`
     due: float | None = None
+    kind: Kind | None = None  # None is the day's kind in a file or message, and a pickup in the log
+    pickup: Place | None = None  # a shipment's first stop
+    pickup_opens: float | None = None  # for a delivery, the earliest loading
+    pickup_due: float | None = None
+    pickup_service: float | None = None
+    depot: str | None = None  # the one that holds a delivery's goods; None if any does
+    collect: Amount | None = None  # what a delivery's stop hands back
+    needs: tuple[str, ...] = ()  # skills
+    priority: float | None = None  # higher first; None is 0
+    vehicle: str | None = None  # pins it
+    details: dict[str, str] = {}  # text for people
 
 
 class Order(OrderFields, frozen=True, kw_only=True):
     id: str
     place: Place
     time: float = 0.0  # when it is placed
-    demand: float = 1.0
+    demand: Amount = 1.0
+
+
+class VehicleFields(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What sets a vehicle apart, declared once for files, messages, events and the state."""
+
+    capacity: Amount | None = None  # None is the day's
+    depot: str | None = None  # None is the first
+    start: Place | None = None  # None is its depot
+    end: Place | Literal["anywhere"] | None = None  # None is its depot
+    shift_start: float | None = None
+    shift_end: float | None = None
+    max_distance: float | None = None
+    max_time: float | None = None  # from its first departure to its last arrival
+    break_opens: float | None = None  # the break starts between these two
+    break_due: float | None = None
+    break_length: float | None = None
+    skills: tuple[str, ...] | None = None
+    speed_factor: float | None = None  # divides its driving times
+    fixed_cost: float | None = None
+    distance_cost: float | None = None  # None is 1
+    reloads: bool | None = None  # False allows one trip only, as some benchmark files do
+
+
+class Vehicle(VehicleFields, frozen=True, kw_only=True):
+    id: str
+
+
+class Depot(Struct, frozen=True, kw_only=True):
+    id: str
+    place: Place
 
 
 def fields_of(record: Struct, kind: type[Struct]) -> dict[str, Any]:
@@ -55,14 +100,16 @@ class Instance:
 
     name: str
     depot: Place
-    capacity: float
+    capacity: Amount | None  # None where each of `vehicles` has its own
     orders: tuple[Order, ...]
     length: float | None = None  # of the day, in ticks
     closes: float | None = None
     rules: Rules = "workday"  # the default for this format
     cutoff: float | None = None  # the default for this format, under workday rules
     best_known: float | None = None
+    depots: tuple[Depot, ...] = ()
+    vehicles: tuple[Vehicle, ...] = ()  # if there are any, the day has no others
     # Explicit distances, which are travel times too: row 0 is the depot, row i is orders[i - 1].
     matrix: NDArray[np.float64] | None = field(default=None, compare=False)
     # How the format's published solutions round each leg.
-    rounding: Literal["none", "nearest", "up", "down"] = "none"
+    rounding: Literal["none", "nearest", "up", "down", "dimacs"] = "none"

@@ -25,7 +25,7 @@ class Dispatch:
         self._emitter = Emitter(state, self.metric)
         self._driving = Driving(self._emitter)
         self.replanning = Replanning(self._emitter)
-        self._intake = Intake(self._emitter, self._driving, self.replanning)
+        self._intake = Intake(self._emitter, self.replanning)
         self.feeds_ended = False
         self.unread = False  # messages are at the door, so the day must not end yet
 
@@ -52,8 +52,9 @@ class Dispatch:
         self._driving.arrive()
         self._intake.release()
 
-    def receive(self, message: Message) -> None:
-        self._intake.receive(message)
+    def receive(self, message: Message) -> ev.Event:
+        """Act on a message, and return the event that completes it."""
+        return self._intake.receive(message)
 
     def notice(self, text: str, warning: bool = False) -> None:
         self._emitter.emit(ev.Notice(t=self.now, text=text, warning=warning))
@@ -76,9 +77,10 @@ class Dispatch:
             replanning.rescue()
         self._driving.leave()
         self.replan_due()  # a departure can give the policy something to do
-        done = not (state.open_orders or state.working or self.unread)
-        if state.over and done and self._no_more():
-            self._emitter.emit(ev.End(t=self.now, distance=state.totals.distance))
+        if state.over and not self.unread and self._no_more() and self._nothing_to_do():
+            self._driving.sign_off()
+            left = tuple(state.queue)
+            self._emitter.emit(ev.End(t=self.now, distance=state.totals.distance, left=left))
 
     def run_to(self, time: float) -> None:
         """Let time pass without waiting for any solver, and begin the instant `time`."""
@@ -90,3 +92,14 @@ class Dispatch:
 
     def _no_more(self) -> bool:
         return (self.feeds_ended or self.state.final) and not self.state.held
+
+    def _nothing_to_do(self) -> bool:
+        state, replanning = self.state, self.replanning
+        if state.open_orders:
+            # Any van could serve a plain day's orders, so it waits for one to come into service.
+            waits = state.plain or replanning.wanted or replanning.solving
+            if waits or state.open_orders > len(state.stuck):
+                return False
+            if any(order.carrier for order in state.queue.values()):
+                return False
+        return self._driving.all_done()

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from dispatcher.core.events import Event
+from dispatcher.core.events import Event, Ignored, Notice
 from dispatcher.core.fold import apply
 from dispatcher.core.metric import Metric
 from dispatcher.core.state import State
+from feeds.messages import Origin
 
 
 class Emitter:
@@ -20,3 +21,9 @@ class Emitter:
         self.pending.append(event)
         for listener in self.listeners:
             listener(event)
+
+    def ignore(self, reason: str, origin: Origin | None) -> None:
+        self.emit(Ignored(t=self.now, reason=reason, origin=origin))
+
+    def warn(self, text: str) -> None:
+        self.emit(Notice(t=self.now, text=text, warning=True))

@@ -1,5 +1,7 @@
 """What events share: a time, the message that caused them, and the way to write a place."""
 
+from typing import Protocol
+
 from msgspec import Struct, field
 
 from feeds.messages import Origin
@@ -25,7 +27,18 @@ def coordinates_of(place: Place) -> Coordinates:
     return Coordinates(x=place.x, y=place.y)
 
 
-def place_of(where: Coordinates) -> Place:
+class _Located(Protocol):
+    @property
+    def x(self) -> float | None: ...
+    @property
+    def y(self) -> float | None: ...
+    @property
+    def lat(self) -> float | None: ...
+    @property
+    def lon(self) -> float | None: ...
+
+
+def place_of(where: _Located) -> Place:
     if where.lat is not None and where.lon is not None:
         return Place(where.lon, where.lat, geographic=True)
     if where.x is None or where.y is None:

@@ -1,8 +1,8 @@
 """What happened in a day. These are the lines of the event log, format version 1."""
 
-from typing import Self
+from typing import Literal, Self
 
-from msgspec import field
+from msgspec import UNSET, UnsetType, field
 from msgspec.structs import asdict
 
 from dispatcher.core.event_base import (
@@ -11,21 +11,27 @@ from dispatcher.core.event_base import (
     coordinates_of as coordinates_of,
     place_of as place_of,
 )
-from dispatcher.core.start import Departure as Departure, Sources as Sources, Start as Start
+from dispatcher.core.start import (
+    VERSION as VERSION,
+    Departure as Departure,
+    Sources as Sources,
+    Start as Start,
+)
 from feeds.messages import Message, Origin
-from instances.model import Order, OrderFields, fields_of
+from instances.model import Order, OrderFields, Place, Vehicle, VehicleFields, fields_of
+from solvers.routes import StopKind
 
-VERSION = 1
 IMPROVEMENT = "improvement"  # the cause of a replan that only shortens what is planned
 
 
-class _Ordered(OrderFields, frozen=True, kw_only=True, tag_field="type"):
+class _OrderFields(OrderFields, frozen=True, kw_only=True, tag_field="type"):
+    pickup: Coordinates | None = None  # type: ignore[assignment]
     digest: str = ""
     origin: Origin | None = field(default=None, name="from")
 
 
-class Placed(_Ordered, frozen=True, tag="order"):
-    """Its own fields are positional so that they lead the line in the log."""
+class OrderEvent(_OrderFields, frozen=True):
+    """An order's record in the log. These fields are positional so that they lead the line."""
 
     t: float
     order: str
@@ -35,17 +41,58 @@ class Placed(_Ordered, frozen=True, tag="order"):
     lon: float | None = None
 
     @classmethod
-    def of(cls, order: Order, digest: str, origin: Origin | None) -> Self:
+    def of(cls, order: Order, t: float, digest: str, origin: Origin | None) -> Self:
         fields = fields_of(order, OrderFields) | asdict(coordinates_of(order.place))
-        return cls(t=order.time, order=order.id, digest=digest, origin=origin, **fields)
+        fields["pickup"] = order.pickup and coordinates_of(order.pickup)
+        return cls(t=t, order=order.id, digest=digest, origin=origin, **fields)
 
     def record(self) -> Order:
-        return Order(
-            id=self.order,
-            place=place_of(Coordinates(x=self.x, y=self.y, lat=self.lat, lon=self.lon)),
-            time=self.t,
-            **fields_of(self, OrderFields),
-        )
+        fields = fields_of(self, OrderFields)
+        fields["pickup"] = self.pickup and place_of(self.pickup)
+        return Order(id=self.order, place=place_of(self), time=self.t, **fields)
+
+
+class Placed(OrderEvent, frozen=True, tag="order"):
+    pass
+
+
+class OrderChanged(OrderEvent, frozen=True, tag="change"):
+    """The order as it now stands. A cancelled or failed one is open again."""
+
+
+class _VehicleFields(VehicleFields, frozen=True, kw_only=True, tag_field="type"):
+    start: Coordinates | None = None  # type: ignore[assignment]
+    end: Coordinates | Literal["anywhere"] | None = None  # type: ignore[assignment]
+    origin: Origin | None = field(default=None, name="from")
+
+
+class VehicleSet(_VehicleFields, frozen=True, tag="vehicle"):
+    """A new vehicle, or a known one as it now stands."""
+
+    t: float
+    vehicle: str
+
+    @classmethod
+    def of(cls, vehicle: Vehicle, t: float, origin: Origin | None) -> Self:
+        fields = fields_of(vehicle, VehicleFields)
+        fields |= {key: coordinates_of(it) for key, it in fields.items() if isinstance(it, Place)}
+        return cls(t=t, vehicle=vehicle.id, origin=origin, **fields)
+
+    def record(self) -> Vehicle:
+        fields = fields_of(self, VehicleFields)
+        fields |= {key: place_of(it) for key, it in fields.items() if isinstance(it, Coordinates)}
+        return Vehicle(id=self.vehicle, **fields)
+
+
+class _AtPlace(BaseEvent, frozen=True, kw_only=True):
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+class DepotSet(_AtPlace, frozen=True, kw_only=True, tag="depot"):
+    depot: str
 
 
 class Held(BaseEvent, frozen=True, kw_only=True, tag="held"):
@@ -89,7 +136,12 @@ class FellBack(BaseEvent, frozen=True, kw_only=True, tag="fallback"):
 
 
 class Planned(BaseEvent, frozen=True, kw_only=True, tag="plan"):
+    """`stops.plan_event` writes it."""
+
     routes: dict[str, tuple[str, ...]]
+    trips: dict[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
+    # Kind and id of every stop, for the routes whose visits and breaks do not follow from the rest.
+    stops: dict[str, tuple[tuple[StopKind, str], ...]] = field(default_factory=dict)
 
 
 class Unplanned(BaseEvent, frozen=True, kw_only=True, tag="unplanned"):
@@ -107,23 +159,74 @@ class Pinned(BaseEvent, frozen=True, kw_only=True, tag="pin"):
 class Holding(BaseEvent, frozen=True, kw_only=True, tag="hold"):
     vehicle: str
     until: float
+    reason: str = ""
 
 
 class Sent(BaseEvent, frozen=True, kw_only=True, tag="send"):
     vehicle: str
 
 
+class Loaded(BaseEvent, frozen=True, kw_only=True, tag="load"):
+    vehicle: str
+    orders: tuple[str, ...]
+    until: float
+
+
 class Departed(BaseEvent, frozen=True, kw_only=True, tag="depart"):
     vehicle: str
     order: str | None
+    to: Literal["pickup", "end"] | None = None  # if it is neither the order's place nor a depot
+    depot: str | UnsetType | None = UNSET  # if it is not its own; None is a first one with no name
     distance: float
     arrives: float
 
 
-class Served(BaseEvent, frozen=True, kw_only=True, tag="serve"):
+class _Worked(BaseEvent, frozen=True, kw_only=True):
     vehicle: str
     order: str
     late: bool = False
+    reported: float | None = None  # when it happened, if a driver says that was before `t`
+    note: str = ""
+
+    @property
+    def happened(self) -> float:
+        return self.t if self.reported is None else self.reported
+
+
+class Collected(_Worked, frozen=True, kw_only=True, tag="collect"):
+    pass
+
+
+class Served(_Worked, frozen=True, kw_only=True, tag="serve"):
+    pass
+
+
+class WillFail(BaseEvent, frozen=True, kw_only=True, tag="will_fail"):
+    """The order's next stop fails when a vehicle gets there."""
+
+    order: str
+    reason: str = ""
+    retry: float | None = None
+    retry_after: float | None = None
+
+
+class Failed(BaseEvent, frozen=True, kw_only=True, tag="fail"):
+    vehicle: str
+    order: str
+    reason: str
+    retry: float | None = None
+
+
+class WillRest(BaseEvent, frozen=True, kw_only=True, tag="will_break"):
+    """The vehicle takes a break after its current stop."""
+
+    vehicle: str
+    length: float
+
+
+class Resting(BaseEvent, frozen=True, kw_only=True, tag="break"):
+    vehicle: str
+    until: float
 
 
 class Overdue(BaseEvent, frozen=True, kw_only=True, tag="overdue"):
@@ -133,6 +236,18 @@ class Overdue(BaseEvent, frozen=True, kw_only=True, tag="overdue"):
 
 class Home(BaseEvent, frozen=True, kw_only=True, tag="home"):
     vehicle: str
+    orders: tuple[str, ...] = ()  # whose goods it puts back
+
+
+class Off(BaseEvent, frozen=True, kw_only=True, tag="off"):
+    """The vehicle's day has ended away from its depot."""
+
+    vehicle: str
+
+
+class Stranded(_AtPlace, frozen=True, kw_only=True, tag="stranded"):
+    vehicle: str
+    orders: tuple[str, ...]  # on board, and now shipments from here
 
 
 class Unavailable(BaseEvent, frozen=True, kw_only=True, tag="unavailable"):
@@ -171,11 +286,15 @@ class Over(BaseEvent, frozen=True, kw_only=True, tag="over"):
 
 class End(BaseEvent, frozen=True, kw_only=True, tag="end"):
     distance: float
+    left: tuple[str, ...] = ()  # the orders that no vehicle could take
 
 
 Event = (
     Start
     | Placed
+    | OrderChanged
+    | VehicleSet
+    | DepotSet
     | Held
     | Ignored
     | Rejected
@@ -187,10 +306,18 @@ Event = (
     | Pinned
     | Holding
     | Sent
+    | Loaded
     | Departed
+    | Collected
     | Served
+    | WillFail
+    | Failed
+    | WillRest
+    | Resting
     | Overdue
     | Home
+    | Off
+    | Stranded
     | Unavailable
     | Recalled
     | Available

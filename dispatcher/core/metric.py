@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -16,13 +17,27 @@ EARTH_RADIUS_KM = 6371.0088
 Matrices = Callable[[], tuple[Floats, Floats]]
 
 
+Role = Literal["depot", "order", "pickup", "start", "end", "place"]
+
+
 @dataclass(slots=True, eq=False, kw_only=True)
 class Site:
-    """The depot, whose id is empty, or the place of an order."""
+    """Somewhere to drive to. The id is that of its depot, order or vehicle; the first depot's is
+    empty."""
 
     id: str
     place: Place
     point: tuple[float, float]  # on a flat map, in units of distance
+    role: Role = "depot"
+
+    @property
+    def key(self) -> str:
+        """Its name among the sites of all roles."""
+        return site_key(self.role, self.id)
+
+
+def site_key(role: Role, name: str) -> str:
+    return name if role == "order" or not name else f"{name} ({role})"
 
 
 class Metric:
@@ -42,22 +57,24 @@ class Metric:
 
 
 class MatrixMetric(Metric):
-    """The explicit matrix of an instance file. Orders added by hand get straight lines."""
+    """The explicit matrix of an instance file. Other places get straight lines."""
 
     def __init__(self, speed: float, matrix: Floats, nodes: Mapping[str, int]) -> None:
+        """`nodes` gives the row of each site, by its key."""
         super().__init__(speed)
         self._matrix, self._nodes = matrix, {"": 0, **nodes}
 
     def leg(self, start: Site, end: Site) -> tuple[float, float]:
-        if start.id not in self._nodes or end.id not in self._nodes:
+        row, column = self._nodes.get(start.key), self._nodes.get(end.key)
+        if row is None or column is None:
             return super().leg(start, end)
-        distance = self._matrix.item(self._nodes[start.id], self._nodes[end.id])
+        distance = self._matrix.item(row, column)
         return distance, distance / self.speed
 
     def matrices(self, sites: Sequence[Site]) -> Matrices:
         distance, _ = super().matrices(sites)()
-        known = [index for index, site in enumerate(sites) if site.id in self._nodes]
-        rows = [self._nodes[sites[index].id] for index in known]
+        known = [index for index, site in enumerate(sites) if site.key in self._nodes]
+        rows = [self._nodes[sites[index].key] for index in known]
         distance[np.ix_(known, known)] = self._matrix[np.ix_(rows, rows)]
         return partial(_at_speed, distance, self.speed)
 

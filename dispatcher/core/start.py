@@ -7,9 +7,10 @@ from msgspec import field
 
 from dispatcher.core.event_base import Coordinates
 from dispatcher.core.settings.day import DaySettings, Departure as Departure
+from dispatcher.core.settings.declaration import logged
 from dispatcher.core.settings.feeds import LiveSettings
 from feeds.messages import Origin
-from instances.model import Rules
+from instances.model import Amount, Rules
 
 VERSION = 1  # of the log's format
 
@@ -27,12 +28,13 @@ class Start(DaySettings[float], frozen=True, tag_field="type", tag="start"):
     t: float
     version: int
     depot: Coordinates
-    capacity: float
     speed: float
     metric: Literal["euclidean", "haversine", "road"]
-    rules: Rules
+    capacity: Amount | None = None  # None where each vehicle has its own, or no limit
+    has_depot: bool = True  # if not, `depot` is only where the first vehicle starts
+    rules: Rules = logged("workday")
     parameters: dict[str, str] = field(default_factory=dict, name="set")
-    vehicles: int | None = None
+    vehicles: int | None = None  # those that no `vehicle` event describes; None is no limit
     names: tuple[str, ...] = ()
     closes: float | None = None
     length: float | None = None

@@ -4,6 +4,7 @@ import numpy as np
 from msgspec import Struct
 
 from dispatcher.core.state import State
+from feeds.messages import NewOrder
 
 
 class Summary(Struct, frozen=True, kw_only=True):
@@ -15,10 +16,10 @@ class Summary(Struct, frozen=True, kw_only=True):
     late: int
     cancelled: int
     rejected: int
-    open: int  # neither served nor cancelled, those held for a later time included
+    open: int  # not served, cancelled or failed, those held for a later time included
     vehicles: int
     unavailable: int
-    overtime: int  # trips that ended after closing time
+    overtime: int  # trips that ended after closing time, and vehicles that worked past their hours
     reassigned: int
     mean_wait: float
     p95_wait: float
@@ -28,12 +29,17 @@ class Summary(Struct, frozen=True, kw_only=True):
     solver_seconds: float
     duration: float
     finished: bool
+    cost: float = 0.0  # the vehicles' fixed costs and costs of distance
+    failed: int = 0
+    left: int = 0  # open when the day ended, since no vehicle could take them
+    missed_breaks: int = 0
 
 
 def summarise(state: State) -> Summary:
     totals = state.totals
     waits = np.array(totals.waits or [0.0])
-    held = sum(hasattr(message, "place") for message in state.held.values())
+    held = sum(isinstance(message, NewOrder) for message in state.held.values())
+    used = [vehicle for vehicle in state.vehicles.values() if vehicle.used]
     return Summary(
         distance=totals.distance,
         orders=len(state.orders),
@@ -42,9 +48,9 @@ def summarise(state: State) -> Summary:
         cancelled=totals.cancelled,
         rejected=totals.rejected,
         open=state.open_orders + held,
-        vehicles=sum(vehicle.used for vehicle in state.vehicles.values()),
+        vehicles=len(used),
         unavailable=totals.unavailable,
-        overtime=totals.overtime,
+        overtime=totals.overtime + sum(vehicle.overtime for vehicle in used),
         reassigned=totals.reassigned,
         mean_wait=float(waits.mean()),
         p95_wait=float(np.percentile(waits, 95)),
@@ -54,4 +60,8 @@ def summarise(state: State) -> Summary:
         solver_seconds=totals.solver_seconds,
         duration=state.now - state.start.t,
         finished=state.ended,
+        cost=sum((vehicle.cost for vehicle in used), 0.0),
+        failed=totals.failed,
+        left=len(state.left),
+        missed_breaks=sum(vehicle.missed_break for vehicle in used),
     )

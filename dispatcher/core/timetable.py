@@ -1,43 +1,177 @@
-"""When a vehicle will be where, if it follows its route."""
+"""When a vehicle will be where and with what load, if it follows its plan or another."""
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from dispatcher.core.metric import Metric
-from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, VehicleState
-from solvers.routes import Call, schedule
+from dispatcher.core.metric import Metric, Site
+from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, Stop, VehicleState
+from dispatcher.core.stops import AT_ORDERS
+from solvers.routes import Breach, Call, Load, Outset, Stock, plus, schedule
 
 
 class Visit(NamedTuple):
-    order: OrderState
+    stop: Stop
+    site: Site  # for a break, where the vehicle stands
+    order: OrderState | None
     arrives: float
     starts: float
+    leaves: float
+    due: float
+    load: Load  # after the stop
+    loads: tuple[OrderState, ...] = ()  # at a depot
+    committed: bool = False
 
     @property
     def late(self) -> bool:
-        return self.starts > self.order.due + LATE_TOLERANCE
+        return self.order is not None and self.starts > self.due + LATE_TOLERANCE
 
 
-class Timetable(NamedTuple):
-    visits: list[Visit]  # the uncommitted stops
-    home: float
-    distance: float  # from the end of the current leg to the depot
+class Timetable:
+    """The vehicle's own plan, with its hold, or other stops that it would start on at once.
+
+    `extra` are orders that the state does not have yet, such as one that is being quoted.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        metric: Metric,
+        vehicle: VehicleState,
+        now: float,
+        stops: Sequence[Stop] | None = None,
+        extra: Sequence[OrderState] = (),
+    ) -> None:
+        self._state, self._vehicle = state, vehicle
+        self.outset = outset(state, vehicle, now)
+        if stops is None:
+            stops = vehicle.plan
+            if vehicle.holds_until is not None and vehicle.holds_until > self.outset.free:
+                self.outset = self.outset._replace(free=vehicle.holds_until)
+        self.stops = stops
+        more = {order.id: order for order in extra}
+        self._orders = [
+            more.get(name) or state.orders[name] if kind in AT_ORDERS else None
+            for kind, name in stops
+        ]
+        calls = [_call(state, vehicle, *pair) for pair in zip(stops, self._orders, strict=True)]
+        self.schedule = schedule(metric.leg, self.outset, calls)
+        self.home = self.schedule.ends  # when it is where its day ends
+        self.distance = self.schedule.distance  # from the end of the current leg to there
+        self._committed = _committed_visit(state, vehicle, now, self.outset)
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        """One for each of the stops."""
+        times, visits, site = self.schedule, [], self.outset.start
+        for at, (stop, order, call) in enumerate(
+            zip(self.stops, self._orders, times.calls, strict=True)
+        ):
+            site, starts = call.place or site, times.starts[at]
+            when = times.arrives[at], starts, starts + call.service, call.due
+            visits.append(Visit(stop, site, order, *when, times.loads[at], self._loaded_at(at)))
+        return visits
+
+    @property
+    def ahead(self) -> list[Visit]:
+        """All that the vehicle has yet to do: its committed stop, if any, and then the visits."""
+        return [self._committed, *self.visits] if self._committed else self.visits
+
+    @property
+    def fault(self) -> str | None:
+        """The first hard rule that the stops break, in words that follow the vehicle's name."""
+        vehicle = self._vehicle
+        for order in filter(None, self._orders):
+            if skill := vehicle.lacks(order):
+                return f"lacks the skill {skill!r}"
+            if order.tied_to not in (None, vehicle.id):
+                return f"cannot have order {order.id!r}, which is with {order.tied_to!r}"
+        breach = self.schedule.breach
+        return breach and self._in_words(breach)
+
+    def _in_words(self, breach: Breach) -> str:
+        if breach.rule == "range":
+            left = max(0.0, self.outset.max_distance)
+            return f"would drive {self.distance:.1f}, and has {left:.1f} of its range left"
+        if breach.rule == "capacity":
+            unit = f" {self._state.amounts[breach.amount]}".rstrip()
+            carried = self.schedule.loads[breach.position][breach.amount]
+            most = self._vehicle.capacity[breach.amount]
+            return f"would carry {carried:g}{unit}, and has room for {most:g}{unit}"
+        name = self.stops[breach.position].id
+        return {
+            "not loaded": f"would not have loaded order {name!r}",
+            "other depot": f"would load order {name!r} at a depot that does not hold it",
+            "not collected": f"would not have collected order {name!r}",
+            "not dropped": f"would never drop order {name!r}",
+        }[breach.rule]
+
+    def _loaded_at(self, position: int) -> tuple[OrderState, ...]:
+        if self.stops[position].kind != "depot":
+            return ()
+        loaded = []
+        for stop, order in zip(
+            self.stops[position + 1 :], self._orders[position + 1 :], strict=True
+        ):
+            if stop.kind == "depot":
+                break
+            if order and order.to_load:
+                loaded.append(order)
+        return tuple(loaded)
+
+
+def outset(state: State, vehicle: VehicleState, now: float) -> Outset:
+    """The vehicle as it will be once its committed stop, leg, loading or break is behind it."""
+    target, picked = vehicle.target, vehicle.picked
+    aboard: Load = ()
+    succeeds = target is not None and target.fails is None
+    for order in vehicle.cargo.values():
+        if not order.open or (order is target and not succeeds):
+            picked = plus(picked, order.goods)  # it is put back at the next depot
+        elif order is not target:
+            aboard = plus(aboard, order.goods)
+    if target and succeeds:
+        if vehicle.collecting:
+            aboard = plus(aboard, target.goods)
+        else:
+            picked = plus(picked, target.returns)
+    free, rest = free_at(vehicle, now), vehicle.rest
+    if rest:
+        begins = free - vehicle.pause
+        if begins > rest.due or (begins >= rest.opens and vehicle.pause >= rest.length):
+            rest = None
+    closes = state.start.closes
+    return Outset(
+        vehicle.site,
+        free,
+        vehicle.end,
+        vehicle.capacity,
+        () if vehicle.homeward else picked,
+        aboard,
+        state.start.loading,
+        vehicle.speed,
+        vehicle.range_left,
+        vehicle.max_time,
+        vehicle.left_at,
+        vehicle.shift_end if closes is None else min(closes, vehicle.shift_end),
+        rest,
+    )
 
 
 def free_at(vehicle: VehicleState, now: float) -> float:
     """When the vehicle can leave the site where it is or is heading."""
-    if target := vehicle.target:
-        return max(now, max(vehicle.arrives, target.opens) + target.service)
-    return max(now, vehicle.free)
+    free = vehicle.free
+    if (target := vehicle.target) and target.fails is None:
+        opens, _, service = window(target, vehicle.collecting)
+        free = max(vehicle.arrives, opens) + service
+    return max(max(now, free) + vehicle.pause, vehicle.shift_start)
 
 
 def room(state: State, vehicle: VehicleState) -> float:
-    """What the vehicle can take on after its committed stop."""
-    if vehicle.homeward:
-        return state.start.capacity
-    committed = vehicle.target.demand if vehicle.target else 0.0
-    return max(0.0, state.start.capacity - vehicle.load - committed)
+    """What the vehicle can take on after its committed stop, in the first amount."""
+    start = outset(state, vehicle, state.now)
+    return max(0.0, vehicle.capacity[0] - sum(start.picked[:1]) - sum(start.aboard[:1]))
 
 
 def deadline(state: State, metric: Metric, order: OrderState) -> float:
@@ -47,21 +181,43 @@ def deadline(state: State, metric: Metric, order: OrderState) -> float:
     return min(order.due, state.start.closes - order.service - metric.leg(order, state.depot)[1])
 
 
-def timetable(
-    state: State,
-    metric: Metric,
-    vehicle: VehicleState,
-    now: float,
-    route: Sequence[str] | None = None,
-) -> Timetable:
-    """The vehicle's own route, with its hold, or another route that it would start at once."""
-    time = free_at(vehicle, now)
-    if route is None:
-        route, time = vehicle.route, max(time, vehicle.holds_until or -math.inf)
-    orders = [state.orders[stop] for stop in route]
-    times = schedule(metric.leg, vehicle.site, time, [*map(call_of, orders)], state.depot)
-    return Timetable([*map(Visit, orders, times.arrives, times.starts)], times.ends, times.distance)
+def window(order: OrderState, collecting: bool) -> tuple[float, float, float]:
+    """Opening, deadline and service of the order's collection, or else of its own stop."""
+    if collecting:
+        return order.pickup_opens, order.pickup_due, order.pickup_service
+    return order.opens, order.due, order.service
 
 
-def call_of(order: OrderState) -> Call:
-    return Call(order, order.opens, order.due, order.service, order.demand)
+def _call(state: State, vehicle: VehicleState, stop: Stop, order: OrderState | None) -> Call:
+    if order is None:
+        if stop.kind == "depot":
+            return Call(state.depot_site(stop.id), kind="depot")
+        opens, due, length = vehicle.rest or (0.0, math.inf, 0.0)
+        return Call(None, opens, due, length, kind="break")
+    if stop.kind == "pickup":
+        return Call(order.source, *window(order, True), (), "pickup", order.goods, None, order.id)
+    if order.kind == "pickup":
+        return Call(order, order.opens, order.due, order.service, order.returns)
+    if order is vehicle.target and order.fails:  # its collection will fail, so nothing is dropped
+        return Call(order, order.opens, order.due, order.service)
+    stock = Stock(order.source, order.pickup_opens) if order.to_load else None
+    shipment = order.id if order.to_collect and order is not vehicle.target else None
+    return Call(order, *window(order, False), order.returns, "order", order.goods, stock, shipment)
+
+
+def _committed_visit(
+    state: State, vehicle: VehicleState, now: float, after: Outset
+) -> Visit | None:
+    order, stop = vehicle.target, vehicle.committed
+    if order is None or stop is None:
+        return None
+    opens, due, _ = window(order, vehicle.collecting)
+    starts = max(vehicle.arrives, opens)
+    if state.start.confirmed and vehicle.overdue:
+        starts = max(starts, now)  # no report says that it has been done
+    leaves = max(starts, after.free - vehicle.pause)
+    load = plus(plus((0.0,) * len(vehicle.capacity), after.picked), after.aboard)
+    return Visit(stop, vehicle.site, order, vehicle.arrives, starts, leaves, due, load, (), True)
+
+
+timetable = Timetable

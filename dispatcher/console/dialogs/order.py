@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from textual.widget import Widget
 
 from dispatcher.console.dialogs.base import Dialog, field
-from dispatcher.core.intake.admission import check_order
+from dispatcher.core.intake.admission import order_from
 from dispatcher.core.start import epoch_of
 from dispatcher.runtime.live import Live
 from dispatcher.runtime.session import Session
@@ -46,7 +46,7 @@ class OrderForm(Dialog[Message]):
             if order.id in state.orders:
                 raise InputError(f"order {order.id!r} exists already")
             if self._begun:
-                check_order(state, order)
+                order_from(state, order, 0.0)
         except InputError as error:
             self.complain(error)
         else:

@@ -13,7 +13,7 @@ def fleet_is_short(state: State, now: float) -> bool:
     if state.stuck:
         return True
     vehicles = [vehicle for vehicle in state.vehicles.values() if vehicle.available]
-    planned = [state.orders[stop] for vehicle in vehicles for stop in vehicle.route]
+    planned = [state.orders[stop] for vehicle in vehicles for stop in dict.fromkeys(vehicle.route)]
     free = sum(room(state, vehicle) for vehicle in vehicles)
     free -= state.queued_demand + sum(order.demand for order in planned)
     last_due = max((order.due for order in planned if order.due < math.inf), default=math.inf)

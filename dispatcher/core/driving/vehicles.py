@@ -1,20 +1,42 @@
-"""Vehicles on the road: arriving, serving, dropping out, holding and going home."""
+"""Vehicles follow their plans as time passes: they load, leave, serve, rest and come home."""
 
-import hashlib
 import heapq
 import math
 from collections.abc import Iterable
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.departure import leaves_at
+from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.departure import (
+    NO_HOLD,
+    Hold,
+    earliest_start,
+    just_in_time,
+    may_hold,
+    patient_hold,
+)
+from dispatcher.core.driving.drop_outs import drops_out
 from dispatcher.core.driving.shortage import fleet_is_short
+from dispatcher.core.driving.unplanned import ends_by, next_drive, signs_off_at
 from dispatcher.core.emitter import Emitter
-from dispatcher.core.state import LATE_TOLERANCE, OrderState, VehicleState
-from dispatcher.core.timetable import room
-from feeds.messages import Origin
+from dispatcher.core.metric import Site
+from dispatcher.core.state import OrderState, VehicleState
+from dispatcher.core.stops import to_load
+from dispatcher.core.timetable import window
+from solvers.tolerances import TIME_TOLERANCE
 
 REPORT_GRACE = 10.0  # ticks by which a driver's report may lag before it is overdue
-ORDERS_TO_JUDGE_ROOM = 10
+AT_ONCE = -math.inf  # as the time to look at a vehicle again: it has just done something
+
+# The events that can change whether any vehicle holds or goes home.
+_CONCERN_ALL = (
+    ev.SettingChanged,
+    ev.Over,
+    ev.Unplanned,
+    ev.Cancelled,
+    ev.OrderChanged,
+    ev.WillFail,
+)
+_CONCERN_A_LIMITED_FLEET = (ev.Planned, ev.Unavailable, ev.Stranded)
 
 
 class Driving:
@@ -22,6 +44,8 @@ class Driving:
 
     def __init__(self, emitter: Emitter) -> None:
         self._emitter, self._state = emitter, emitter.state
+        self._actions = Actions(emitter)
+        self._loading_since: dict[str, float] = {}  # vehicles that wait for a `loaded` message
         self._wakes: list[tuple[float, str]] = []
         self._wake_of: dict[str, float] = {}
         self._awake = dict.fromkeys(self._state.vehicles)  # a set that keeps its order
@@ -47,7 +71,8 @@ class Driving:
     def leave(self) -> None:
         self._short = None
         for name in list(self._awake):
-            wake = self._leave(self._state.vehicles[name])
+            while (wake := self._act(self._state.vehicles[name])) == AT_ONCE:
+                pass
             del self._awake[name]
             if wake == math.inf:
                 self._wake_of.pop(name, None)
@@ -55,37 +80,21 @@ class Driving:
                 self._wake_of[name] = wake
                 heapq.heappush(self._wakes, (wake, name))
 
-    def depart(self, vehicle: VehicleState, order: OrderState | None) -> None:
-        emitter = self._emitter
-        distance, ticks = emitter.metric.leg(vehicle.site, order or self._state.depot)
-        emitter.emit(
-            ev.Departed(
-                t=emitter.now,
-                vehicle=vehicle.id,
-                order=order.id if order else None,
-                distance=distance,
-                arrives=emitter.now + ticks,
-            )
-        )
-
-    def serve(self, vehicle: VehicleState, order: OrderState, origin: Origin | None = None) -> None:
+    def all_done(self) -> bool:
+        """Whether every vehicle stands where its day can end."""
         now = self._emitter.now
-        late = now > order.due + LATE_TOLERANCE
-        self._emitter.emit(
-            ev.Served(t=now, vehicle=vehicle.id, order=order.id, late=late, origin=origin)
+        return all(
+            vehicle.at_end
+            and not (vehicle.plan or vehicle.target or vehicle.homeward or now < vehicle.free)
+            for vehicle in self._state.working.values()
         )
 
-    def withdraw(self, vehicle: VehicleState, returns: bool, origin: Origin | None = None) -> None:
-        orders = ((vehicle.target.id,) if vehicle.target else ()) + vehicle.route
-        self._emitter.emit(
-            ev.Unavailable(
-                t=self._emitter.now,
-                vehicle=vehicle.id,
-                orders=orders,
-                returns=returns,
-                origin=origin,
-            )
-        )
+    def sign_off(self) -> None:
+        """End the day of each vehicle that is not left at its own depot."""
+        for vehicle in self._state.vehicles.values():
+            at_home = vehicle.site is vehicle.depot is vehicle.end
+            if vehicle.used and not (vehicle.off or at_home):
+                self._actions.sign_off(vehicle)
 
     def wake(self, names: Iterable[str]) -> None:
         self._awake.update(dict.fromkeys(names))
@@ -94,82 +103,151 @@ class Driving:
         state = self._state
         if isinstance(event, ev.Planned):
             self.wake(event.routes)
-        elif name := getattr(event, "vehicle", None):
+        elif not isinstance(event, ev.OrderEvent) and (name := getattr(event, "vehicle", None)):
             self._awake[name] = None
-        # These can change whether any vehicle holds or goes home.
-        if isinstance(event, ev.SettingChanged | ev.Over | ev.Unplanned | ev.Cancelled) or (
-            isinstance(event, ev.Planned | ev.Unavailable) and (state.finite or state.over)
+        if isinstance(event, _CONCERN_ALL) or (
+            isinstance(event, _CONCERN_A_LIMITED_FLEET) and (state.finite or state.over)
         ):
             self.wake(state.working)
 
     def _arrive(self, vehicle: VehicleState) -> None:
-        emitter, now = self._emitter, self._emitter.now
+        state, actions, now = self._state, self._actions, self._emitter.now
         if (target := vehicle.target) and now >= self._stop_time(vehicle, target):
-            if self._state.start.confirmed:
-                emitter.emit(ev.Overdue(t=now, vehicle=vehicle.id, order=target.id))
+            if state.start.confirmed:
+                self._emitter.emit(ev.Overdue(t=now, vehicle=vehicle.id, order=target.id))
+            elif target.fails:
+                actions.fail(vehicle, target, target.fails)
             else:
-                self.serve(vehicle, target)
-        if self._drops_out(vehicle):
+                actions.work(vehicle, target)
+        if drops_out(state, vehicle, now):
             # A finite fleet has no replacement to send, so the vehicle itself comes back.
-            self.withdraw(vehicle, returns=self._state.finite)
+            actions.withdraw(vehicle, returns=state.finite)
         if vehicle.homeward and now >= vehicle.arrives:
-            emitter.emit(ev.Home(t=now, vehicle=vehicle.id))
-        if vehicle.returns and not vehicle.out:
-            emitter.emit(ev.Available(t=now, vehicle=vehicle.id))
+            actions.come_home(vehicle)
+        if vehicle.returns and not (vehicle.out or vehicle.cargo):
+            actions.restore(vehicle)
 
     def _stop_time(self, vehicle: VehicleState, target: OrderState) -> float:
-        starts = max(vehicle.arrives, target.opens)
+        opens, _, service = window(target, vehicle.collecting)
+        starts = max(vehicle.arrives, opens)
         if not self._state.start.confirmed:
-            return starts
-        return math.inf if vehicle.overdue else starts + target.service + REPORT_GRACE
+            return vehicle.arrives if target.fails else starts
+        return math.inf if vehicle.overdue else starts + service + REPORT_GRACE
 
-    def _drops_out(self, vehicle: VehicleState) -> bool:
-        settings = self._state.settings
-        if not (settings.unavailable and vehicle.available and vehicle.just_served):
-            return False
-        if self._emitter.now != vehicle.free:
-            return False
-        digest = hashlib.sha256(f"{settings.seed}/{vehicle.just_served}".encode()).digest()
-        return int.from_bytes(digest[:6]) / 2**48 < settings.unavailable
-
-    def _leave(self, vehicle: VehicleState) -> float:
-        """Let the vehicle go if it is time, and return when to look at it again."""
-        state, emitter, now = self._state, self._emitter, self._emitter.now
+    def _act(self, vehicle: VehicleState) -> float:
+        """Let the vehicle do the next thing if it is time, and return when to look at it again."""
+        now = self._emitter.now
+        if not vehicle.loads_next:
+            self._loading_since.pop(vehicle.id, None)
         if vehicle.target:
             return max(now, self._stop_time(vehicle, vehicle.target))
-        if vehicle.homeward or now < vehicle.free or self._drops_out(vehicle):
+        if vehicle.homeward or now < vehicle.free or drops_out(self._state, vehicle, now):
             return max(now, vehicle.free)
-        if vehicle.route:
-            time = leaves_at(state, emitter.metric, vehicle, now)
-            if time > now and self._fleet_is_short():
-                # It holds only for as long as it would otherwise stand before a closed window.
-                first = state.orders[vehicle.route[0]]
-                time = min(time, first.opens - emitter.metric.leg(vehicle.site, first)[1])
-            if time > now:
-                if vehicle.holds_until != time:
-                    emitter.emit(ev.Holding(t=now, vehicle=vehicle.id, until=time))
-                return time
-            self.depart(vehicle, state.orders[vehicle.route[0]])
-        elif not vehicle.out:
-            return math.inf
-        elif (time := self._goes_home_at(vehicle)) > now:
-            return time
+        if vehicle.pause:
+            self._actions.rest(vehicle, vehicle.pause)
+            return AT_ONCE
+        return self._follow_plan(vehicle) if vehicle.plan else self._wait_or_go_home(vehicle)
+
+    def _follow_plan(self, vehicle: VehicleState) -> float:
+        emitter, now, stop = self._emitter, self._emitter.now, vehicle.plan[0]
+        until, reason = self._hold(vehicle)
+        if until > now + TIME_TOLERANCE:
+            if abs(until - (vehicle.holds_until or -math.inf)) > TIME_TOLERANCE:
+                emitter.emit(ev.Holding(t=now, vehicle=vehicle.id, until=until, reason=reason))
+            return self._rest_meanwhile(vehicle, until)
+        if stop.kind == "break":
+            self._actions.rest(vehicle, vehicle.record.break_length or 0.0)
+        elif not vehicle.loads_next:
+            self._actions.leave_for(vehicle, stop)
+        elif self._state.start.confirmed:
+            return self._await_loading(vehicle)
         else:
-            self.depart(vehicle, None)
-        return self._leave(vehicle)
+            self._actions.load(vehicle, to_load(self._state, vehicle.plan[1:]))
+        return AT_ONCE
+
+    def _hold(self, vehicle: VehicleState) -> Hold:
+        state, metric, now = self._state, self._emitter.metric, self._emitter.now
+        chosen = NO_HOLD
+        if may_hold(vehicle):
+            chosen = just_in_time(state, metric, vehicle, now)
+            patient = state.settings.depart == "patient" and patient_hold(
+                state, metric, vehicle, now
+            )
+            if patient and patient.until > now and self._fleet_is_short():
+                patient = min(patient, Hold(chosen.until))
+            if patient:
+                chosen = patient if state.plain else max(chosen, patient)
+        return max(earliest_start(state, vehicle), chosen)
 
     def _fleet_is_short(self) -> bool:
         if self._short is None:
             self._short = fleet_is_short(self._state, self._emitter.now)
         return self._short
 
-    def _goes_home_at(self, vehicle: VehicleState) -> float:
-        state, totals = self._state, self._state.totals
-        left = room(state, vehicle)
-        useful = totals.demand / len(state.orders) if state.finite else totals.smallest_demand
-        full = left <= 0 or (len(state.orders) >= ORDERS_TO_JUDGE_ROOM and left < useful)
-        if not vehicle.available or full or state.stuck or (state.over and not state.untried):
-            return -math.inf
-        if state.start.closes is None:
-            return math.inf
-        return state.start.closes - self._emitter.metric.leg(vehicle.site, state.depot)[1]
+    def _await_loading(self, vehicle: VehicleState) -> float:
+        state, now = self._state, self._emitter.now
+        since = self._loading_since.setdefault(vehicle.id, now)
+        overdue = since + state.start.loading + REPORT_GRACE
+        if now < overdue:
+            return overdue
+        if not vehicle.overdue:
+            first = to_load(state, vehicle.plan[1:])[0]
+            self._emitter.emit(ev.Overdue(t=now, vehicle=vehicle.id, order=first.id))
+        return math.inf
+
+    def _wait_or_go_home(self, vehicle: VehicleState) -> float:
+        state, actions, now = self._state, self._actions, self._emitter.now
+        time, site = next_drive(self._emitter, actions, vehicle)
+        if time > now:
+            if (off := signs_off_at(state, vehicle)) > now:
+                return self._rest_meanwhile(vehicle, min(time, off))
+            actions.sign_off(vehicle)
+        elif site is None:
+            self._give_up(vehicle)
+        elif now < vehicle.shift_start:  # its shift was put back while it was out
+            return vehicle.shift_start
+        elif (rest_from := self._rests_first(vehicle, site)) is None:
+            actions.drive_to(vehicle, site)
+        elif now < rest_from:
+            return rest_from
+        else:
+            actions.rest(vehicle, vehicle.record.break_length or 0.0)
+        return AT_ONCE
+
+    def _give_up(self, vehicle: VehicleState) -> None:
+        """It has no depot, or no range to get where it should."""
+        if not (vehicle.out or vehicle.cargo) and vehicle.available:
+            self._actions.sign_off(vehicle)
+            return
+        returns = vehicle.returns and vehicle.depot is None
+        self._actions.strand(vehicle)
+        if returns:
+            self._actions.restore(vehicle)
+
+    def _rest_meanwhile(self, vehicle: VehicleState, until: float) -> float:
+        """Let a vehicle that stands still until then take its break, if that fits."""
+        state, rest, now = self._state, vehicle.rest, self._emitter.now
+        if rest is None or not (vehicle.used and vehicle.available) or vehicle.off:
+            return until
+        starts = max(now, rest.opens)
+        finished = state.over and not state.open_orders
+        if (
+            finished
+            or starts > rest.due
+            or starts + rest.length > min(until, ends_by(state, vehicle))
+        ):
+            return until
+        if starts > now:
+            return starts
+        self._actions.rest(vehicle, rest.length)
+        return AT_ONCE
+
+    def _rests_first(self, vehicle: VehicleState, site: Site) -> float | None:
+        """When it takes its break before the drive home, if that is too long to take it after."""
+        rest, now = vehicle.rest, self._emitter.now
+        if rest is None or not vehicle.available or now > rest.due:
+            return None
+        drive = self._emitter.metric.leg(vehicle.site, site)[1] / vehicle.speed
+        starts, limit = max(now, rest.opens), ends_by(self._state, vehicle)
+        costs_overtime = now + drive <= limit < starts + rest.length + drive
+        return None if now + drive <= rest.due or costs_overtime else starts

@@ -2,27 +2,58 @@
 
 import heapq
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.vehicles import Driving
 from dispatcher.core.emitter import Emitter
-from dispatcher.core.intake.admission import admit, check_order
-from dispatcher.core.planning.moves import quote_move
+from dispatcher.core.intake.admission import digest_of, order_from
+from dispatcher.core.intake.checks import UnknownName
+from dispatcher.core.intake.orders import OrderMessages
+from dispatcher.core.intake.reports import Reports
+from dispatcher.core.intake.vehicles import VehicleMessages
 from dispatcher.core.planning.replanning import Replanning
 from dispatcher.core.settings.changes import check_setting
-from dispatcher.core.state import OrderState, VehicleState
 from feeds import messages as msg
 from feeds.messages import Message, Origin
 from instances.model import InputError
 
+_CONSOLE = Origin("console")
+
 
 class Intake:
-    def __init__(self, emitter: Emitter, driving: Driving, replanning: Replanning) -> None:
-        self._emitter, self._state = emitter, emitter.state
-        self._driving, self._replanning = driving, replanning
+    def __init__(self, emitter: Emitter, replanning: Replanning) -> None:
+        self._emitter, self._state, self._replanning = emitter, emitter.state, replanning
         self._held = sorted((held.time or 0.0, n) for n, held in self._state.held.items())
+        orders, vehicles = OrderMessages(emitter), VehicleMessages(emitter)
+        reports = Reports(emitter, replanning)
+        confirmed = self._state.start.confirmed
+        self._handlers: dict[type, Callable[[Any, Origin | None], None]] = {
+            msg.NewOrder: orders.place,
+            msg.ChangeOrder: orders.change,
+            msg.Cancel: orders.cancel,
+            msg.Move: orders.move,
+            msg.Fail: reports.at_stop if confirmed else orders.will_fail,
+            msg.Done: reports.at_stop if confirmed else _unconfirmed,
+            msg.Collected: reports.at_stop if confirmed else _unconfirmed,
+            msg.Loaded: reports.loaded if confirmed else _unconfirmed,
+            msg.Fleet: vehicles.fleet,
+            msg.NewDepot: vehicles.depot,
+            msg.NewVehicle: vehicles.vehicle,
+            msg.Withdraw: vehicles.withdraw,
+            msg.Restore: vehicles.restore,
+            msg.Send: vehicles.send,
+            msg.TakeBreak: vehicles.take_break,
+            msg.Strand: vehicles.strand,
+            msg.ReplanNow: self._replan_now,
+            msg.ChangeSetting: self._change_setting,
+            msg.Finish: self._finish,
+            msg.Remark: self._remark,
+            msg.BadLine: _bad_line,
+        }
 
     def next_time(self) -> float:
         return self._held[0][0] if self._held else math.inf
@@ -31,22 +62,26 @@ class Intake:
         while self.next_time() <= self._emitter.now:
             _, number = heapq.heappop(self._held)
             message = self._state.held[number]
-            origin = replace(message.origin or Origin("console"), held=number)
+            origin = replace(message.origin or _CONSOLE, held=number)
             self.receive(replace(message, origin=origin))
 
-    def receive(self, message: Message) -> None:
-        source = message.origin or Origin("console")
-        # Only what resuming needs is written: a feed's position, or which held message is spent.
-        origin = source if source.cursor is not None or source.held is not None else None
+    def receive(self, message: Message) -> ev.Event:
+        """Returns the event that completes the message."""
+        emitter, source = self._emitter, message.origin or _CONSOLE
+        # An origin is written only where resuming needs it.
+        needed = (source.cursor, source.held, source.key) != (None, None, None)
+        origin, first = source if needed else None, len(emitter.pending)
         try:
-            if message.time is not None and message.time > self._emitter.now:
-                self._hold(message, message.time, origin)
+            if source.held is None and source.key in self._state.keys:
+                emitter.ignore("this message was taken before", origin)
+            elif (time := self._time_of(message)) > emitter.now:
+                self._hold(replace(message, time=time), time, origin)
             else:
-                self._act(message, origin)
+                self._handlers[type(message)](message, origin)
         except InputError as error:
-            self._emitter.emit(
+            emitter.emit(
                 ev.Rejected(
-                    t=self._emitter.now,
+                    t=emitter.now,
                     reason=str(error),
                     source=source.source,
                     line=source.line,
@@ -54,129 +89,61 @@ class Intake:
                     origin=origin,
                 )
             )
+        events = emitter.pending[first:]
+        if origin is None:  # warnings aside, it is the last
+            return next((e for e in reversed(events) if not isinstance(e, ev.Notice)), events[-1])
+        return next(event for event in events if event.origin is origin)
+
+    def _time_of(self, message: Message) -> float:
+        """A message about an order that is held follows it in, before anything sees the order."""
+        state, time = self._state, message.time or -math.inf
+        if isinstance(message, msg.Cancel | msg.ChangeOrder | msg.Fail | msg.Move):
+            if message.id not in state.orders and message.id in state.held_orders:
+                return max(time, state.held[state.held_orders[message.id]].time or time)
+        elif isinstance(message, msg.NewVehicle):
+            known = state.vehicles.get(message.id)
+            if known and known.cargo and not known.used:
+                return max(time, known.free)  # it finishes loading first
+        return time
 
     def _hold(self, message: Message, time: float, origin: Origin | None) -> None:
+        state, emitter = self._state, self._emitter
         if isinstance(message, msg.NewOrder):
-            check_order(self._state, message)  # now, while the sender can still put it right
+            waiting = state.held.get(state.held_orders.get(message.id or "", -1))
+            if isinstance(waiting, msg.NewOrder) and digest_of(waiting) == digest_of(message):
+                emitter.ignore(f"order {message.id!r} is an exact repeat", origin)
+                return
+            # Judge it now, while its sender can still put it right. What it names may yet come.
+            with suppress(UnknownName):
+                order_from(state, message, time)
         if message.origin:
             message = replace(message, origin=replace(message.origin, cursor=None))
-        number = self._state.last_held + 1
-        self._emitter.emit(
-            ev.Held(t=self._emitter.now, number=number, message=message, origin=origin)
-        )
+        number = state.last_held + 1
+        emitter.emit(ev.Held(t=emitter.now, number=number, message=message, origin=origin))
         heapq.heappush(self._held, (time, number))
 
-    def _act(self, message: Message, origin: Origin | None) -> None:
-        state, emit, now = self._state, self._emitter.emit, self._emitter.now
-        match message:
-            case msg.NewOrder():
-                emit(admit(state, message, now, origin))
-            case msg.Cancel():
-                self._cancel(message, origin)
-            case msg.Done():
-                self._done(self._order(message.id), origin)
-            case msg.Withdraw():
-                self._withdraw(self._vehicle(message.vehicle), origin)
-            case msg.Restore():
-                self._restore(self._vehicle(message.vehicle), origin)
-            case msg.Move():
-                self._move(self._order(message.id), message.vehicle, origin)
-            case msg.Send():
-                if self._vehicle(message.vehicle).holds_until is None:
-                    raise InputError(f"vehicle {message.vehicle!r} is not holding")
-                emit(ev.Sent(t=now, vehicle=message.vehicle, origin=origin))
-            case msg.ReplanNow():
-                self._replanning.wanted = "asked"
-                emit(ev.Notice(t=now, text="a replan was asked for", origin=origin))
-            case msg.ChangeSetting(name=name, value=value):
-                check_setting(name, value, state.settings.solver, state.parameters)
-                emit(ev.SettingChanged(t=now, name=name, value=value, origin=origin))
-            case msg.Finish():
-                emit(ev.Over(t=now, final=True, origin=origin))
-            case msg.Fleet():
-                self._fleet(message, origin)
-            case msg.BadLine():
-                raise InputError(message.reason)
+    def _replan_now(self, message: msg.ReplanNow, origin: Origin | None) -> None:
+        self._replanning.wanted = "asked"
+        now = self._emitter.now
+        self._emitter.emit(ev.Notice(t=now, text="a replan was asked for", origin=origin))
 
-    def _ignore(self, reason: str, origin: Origin | None) -> None:
-        self._emitter.emit(ev.Ignored(t=self._emitter.now, reason=reason, origin=origin))
+    def _change_setting(self, message: msg.ChangeSetting, origin: Origin | None) -> None:
+        state, name, value = self._state, message.name, message.value
+        check_setting(name, value, state.settings.solver, state.parameters)
+        now = self._emitter.now
+        self._emitter.emit(ev.SettingChanged(t=now, name=name, value=value, origin=origin))
 
-    def _order(self, name: str) -> OrderState:
-        if name not in self._state.orders:
-            raise InputError(f"there is no order {name!r}")
-        return self._state.orders[name]
+    def _finish(self, message: msg.Finish, origin: Origin | None) -> None:
+        self._emitter.emit(ev.Over(t=self._emitter.now, final=True, origin=origin))
 
-    def _vehicle(self, name: str) -> VehicleState:
-        if name not in self._state.vehicles:
-            raise InputError(f"there is no vehicle {name!r}")
-        return self._state.vehicles[name]
+    def _remark(self, message: msg.Remark, origin: Origin | None) -> None:
+        now, text = self._emitter.now, message.text
+        self._emitter.emit(ev.Notice(t=now, text=text, warning=message.warning, origin=origin))
 
-    def _fleet(self, message: msg.Fleet, origin: Origin | None) -> None:
-        state = self._state
-        stated = (message.depot, message.capacity, len(message.names) or message.vehicles)
-        actual = (state.depot.place, state.start.capacity, state.start.vehicles)
-        if state.orders and any(
-            new not in (None, old) for new, old in zip(stated, actual, strict=True)
-        ):
-            raise InputError("the fleet cannot change once the day has orders")
-        self._ignore("the fleet is set", origin)
 
-    def _cancel(self, message: msg.Cancel, origin: Origin | None) -> None:
-        if message.id not in self._state.orders:
-            for held in self._state.held.values():
-                if isinstance(held, msg.NewOrder) and held.id == message.id and held.time:
-                    # It follows its order in, so the order is cancelled before anything sees it.
-                    self._hold(replace(message, time=held.time), held.time, origin)
-                    return
-        order = self._order(message.id)
-        if order.status == "served":
-            raise InputError(f"order {order.id!r} is served already")
-        if order.status == "cancelled":
-            self._ignore(f"order {order.id!r} is cancelled already", origin)
-        else:
-            self._emitter.emit(ev.Cancelled(t=self._emitter.now, order=order.id, origin=origin))
+def _unconfirmed(message: Message, origin: Origin | None) -> None:
+    raise InputError("drivers' reports count only with --confirm")
 
-    def _done(self, order: OrderState, origin: Origin | None) -> None:
-        state, emit, now = self._state, self._emitter.emit, self._emitter.now
-        if not state.start.confirmed:
-            raise InputError("drivers' reports count only with --confirm")
-        if order.status == "served":
-            self._ignore(f"order {order.id!r} is served already", origin)
-            return
-        if order.status == "queued":
-            self._replanning.insert([order])
-        if order.vehicle is None:
-            cause = "is cancelled" if order.status == "cancelled" else "is on no vehicle"
-            raise InputError(f"order {order.id!r} {cause}")
-        vehicle = state.vehicles[order.vehicle]
-        if vehicle.target is not order:  # the driver took the stops in another order
-            if vehicle.homeward:
-                emit(ev.Home(t=now, vehicle=vehicle.id))
-            skipped = (vehicle.target.id,) if vehicle.target else ()
-            route = (order.id, *skipped, *(stop for stop in vehicle.route if stop != order.id))
-            if route != vehicle.route:
-                emit(ev.Planned(t=now, routes={vehicle.id: route}))
-            self._driving.depart(vehicle, order)
-        self._driving.serve(vehicle, order, origin)
 
-    def _withdraw(self, vehicle: VehicleState, origin: Origin | None) -> None:
-        if vehicle.available or vehicle.returns:
-            self._driving.withdraw(vehicle, returns=False, origin=origin)
-        else:
-            self._ignore(f"vehicle {vehicle.id!r} is unavailable already", origin)
-
-    def _restore(self, vehicle: VehicleState, origin: Origin | None) -> None:
-        if vehicle.available or vehicle.returns:
-            self._ignore(f"vehicle {vehicle.id!r} is in service, or will be once home", origin)
-        else:
-            kind = ev.Recalled if vehicle.out else ev.Available
-            self._emitter.emit(kind(t=self._emitter.now, vehicle=vehicle.id, origin=origin))
-
-    def _move(self, order: OrderState, vehicle: str | None, origin: Origin | None) -> None:
-        emitter = self._emitter
-        if vehicle is not None:
-            quote = quote_move(self._state, emitter.metric, emitter.now, order, vehicle)
-            emitter.emit(ev.Planned(t=emitter.now, routes=quote.routes))
-        elif order.pinned is None:
-            raise InputError(f"order {order.id!r} is not pinned")
-        emitter.emit(ev.Pinned(t=emitter.now, order=order.id, vehicle=vehicle, origin=origin))
+def _bad_line(message: msg.BadLine, origin: Origin | None) -> None:
+    raise InputError(message.reason)

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from dispatcher.core.metric import Metric
 from dispatcher.core.planning.request import vehicle_or_new
-from dispatcher.core.state import OrderState, State
+from dispatcher.core.state import OrderState, State, Stop
 from dispatcher.core.timetable import room, timetable
 from instances.model import InputError
 from solvers.problem import LOAD_TOLERANCE
 
 
 class Quote(NamedTuple):
-    routes: dict[str, tuple[str, ...]]
+    routes: dict[str, tuple[Stop, ...]]
     distance: float  # added to the plan
     late: int  # more stops than before will be late
     starts: float  # when the order would be served
@@ -33,7 +33,9 @@ def quote_move(state: State, metric: Metric, now: float, order: OrderState, name
         raise InputError(f"vehicle {name!r} has room for {max(0, left):g}, not {order.demand:g}")
 
     def judge(name: str, route: tuple[str, ...]) -> tuple[int, float]:
-        table = timetable(state, metric, vehicle_or_new(state, name), now, route)
+        table = timetable(
+            state, metric, vehicle_or_new(state, name), now, [Stop("order", it) for it in route]
+        )
         overtime = state.start.closes is not None and table.home > state.start.closes
         return sum(visit.late for visit in table.visits) + overtime, table.distance
 
@@ -46,5 +48,12 @@ def quote_move(state: State, metric: Metric, now: float, order: OrderState, name
     for changed, route in routes.items():
         after, before = judge(changed, route), judge(changed, vehicle_or_new(state, changed).route)
         late, distance = late + after[0] - before[0], distance + after[1] - before[1]
-    visits = timetable(state, metric, vehicle, now, routes[name]).visits
-    return Quote(routes, distance, late, visits[routes[name].index(order.id)].starts)
+    visits = timetable(
+        state, metric, vehicle, now, [Stop("order", it) for it in routes[name]]
+    ).visits
+    return Quote(
+        {n: tuple(Stop("order", it) for it in r) for n, r in routes.items()},
+        distance,
+        late,
+        visits[routes[name].index(order.id)].starts,
+    )

@@ -12,7 +12,7 @@ from dispatcher.core.planning.request import (
     vehicle_or_new,
 )
 from dispatcher.core.planning.solving import Answer, answer
-from dispatcher.core.state import OrderState, State
+from dispatcher.core.state import OrderState, State, Stop
 from dispatcher.core.timetable import deadline, room, timetable
 from solvers.problem import LOAD_TOLERANCE, TIME_TOLERANCE
 
@@ -99,7 +99,7 @@ def is_better(state: State, metric: Metric, now: float, draft: Draft) -> bool:
     for name, route in draft.items():
         vehicle = vehicle_or_new(state, name)
         for sign, stops in ((1, route), (-1, vehicle.route)):
-            table = timetable(state, metric, vehicle, now, stops)
+            table = timetable(state, metric, vehicle, now, [Stop("order", it) for it in stops])
             orders += sign * len(stops)
             late += sign * sum(visit.late for visit in table.visits)
             cost += sign * table.distance
@@ -124,7 +124,7 @@ def _feasible(
         return ()
     kept = list(route)
     while tuple(route) != vehicle.route:
-        visits = timetable(state, metric, vehicle, now, kept).visits
+        visits = timetable(state, metric, vehicle, now, [Stop("order", it) for it in kept]).visits
         free = [visit for visit in visits if not visit.order.pinned]  # pinned stops always stay
         if sum(visit.order.demand for visit in visits) > room(state, vehicle) + 3 * LOAD_TOLERANCE:
             unfit = free[-1:]

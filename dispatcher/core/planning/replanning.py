@@ -31,7 +31,7 @@ ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scat
 def queue_view(state: State, now: float) -> Queue:
     head = next(iter(state.queue.values()), None)
     oldest = head.placed if head else math.inf
-    capacity = state.start.capacity
+    capacity = state.ordinary_capacity[0]
     return Queue(now, state.untried, state.queued_demand, capacity, oldest, state.last_replan)
 
 

@@ -71,7 +71,9 @@ def build_request(
     orders = [state.orders[stop] for route in routes.values() for stop in route] + list(new)
     bumped: list[OrderState] = []
     if spare is not None and not insert_only:
-        total = spare * state.start.capacity + sum(room(state, vehicle) for vehicle in vehicles)
+        total = spare * state.ordinary_capacity[0] + sum(
+            room(state, vehicle) for vehicle in vehicles
+        )
         orders, bumped = _admit(orders, total)
 
     nodes = {order.id: node for node, order in enumerate(orders, 1)}
@@ -97,7 +99,7 @@ def build_request(
         opens=column([order.opens for order in orders], 0),
         due=column([order.due for order in orders], math.inf),
         pinned=column([index.get(order.pinned, -1) for order in orders], -1).astype(np.int64),
-        capacity=state.start.capacity,
+        capacity=state.ordinary_capacity[0],
         spare=len(orders) if spare is None else min(spare, len(orders)),
         vehicles=tuple(fleet),
         now=now,
@@ -112,7 +114,7 @@ def build_request(
 
 def vehicle_or_new(state: State, name: str) -> VehicleState:
     """A vehicle that a draft calls out exists only once the draft is applied."""
-    return state.vehicles.get(name) or VehicleState(name, state.depot, state.depot)
+    return state.vehicle_or_new(name)
 
 
 def _usable_routes(state: State, draft: Draft) -> dict[str, tuple[str, ...]]:

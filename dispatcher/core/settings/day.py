@@ -1,15 +1,17 @@
 """The settings of a day. `--help` imports this, so numpy and the solvers are imported late."""
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from typing import Annotated, Generic, Literal, TypeVar
 
 from msgspec import Struct
 
 from dispatcher.core.settings import parsers
 from dispatcher.core.settings.declaration import Group, Setting, logged
-from instances.model import Rules
+from instances.model import Kind, Rules
+from instances.text import MAX_NUMBER
 
-Departure = Literal["now", "patient"]
+Departure = Literal["now", "patient", "forecast"]
 Ticks = TypeVar("Ticks")  # a user may write "90m" where the start event has 90
 
 
@@ -52,7 +54,7 @@ class DaySettings(Struct, Generic[Ticks], frozen=True, kw_only=True, omit_defaul
         Departure,
         Setting(
             Group.PLANNING,
-            "Leave at once, or as late as deadlines allow.",
+            "Leave at once, as late as deadlines allow, or when waiting no longer pays.",
             noun="a departure rule",
             changes=True,
             compared=True,
@@ -91,6 +93,35 @@ class DaySettings(Struct, Generic[Ticks], frozen=True, kw_only=True, omit_defaul
             compared=True,
         ),
     ] = logged(0.0)
+    kind: Annotated[
+        Kind,
+        Setting(Group.FIRST, "What an order is unless it says.", noun="a kind of order"),
+    ] = "pickup"
+    loading: Annotated[
+        Ticks | float,
+        Setting(
+            Group.FLEET,
+            "How long a loading at a depot takes.",
+            "DURATION",
+            parsers.duration,
+            compared=True,
+        ),
+    ] = 0.0
+    wait_cost: Annotated[
+        float,
+        Setting(
+            Group.PLANNING,
+            "What each tick costs that an order waits, beside distance.",
+            "COST",
+            parsers.number(most=MAX_NUMBER),
+            changes=True,
+            compared=True,
+        ),
+    ] = 0.0
+    orders_until: Annotated[
+        Ticks | None,
+        Setting(Group.PLANNING, "Tells --depart forecast that no order comes later.", "TIME"),
+    ] = None
     seed: Annotated[
         int, Setting(Group.PLANNING, "Seeds the solver and the drop-outs.", "N", parsers.seed)
     ] = logged(0)
@@ -115,7 +146,17 @@ class RunSettings(DaySettings[float | str], frozen=True, kw_only=True):
         Setting(Group.FIRST, "Where the depot is.", "X,Y|LAT,LON", parsers.point),
     ] = None
     capacity: Annotated[
-        float | None, Setting(Group.FIRST, "What one vehicle carries.", "N", parsers.positive)
+        float | Mapping[str, float] | None,
+        Setting(
+            Group.FIRST,
+            "What one vehicle carries: 40, or by name as in kg=800,m3=6.",
+            "AMOUNT",
+            parsers.capacity,
+        ),
+    ] = None
+    fleet: Annotated[
+        str | PathLike[str] | None,
+        Setting(Group.FIRST, "A sheet or messages that describe each vehicle and depot.", "FILE"),
     ] = None
     vehicles: Annotated[
         int | Sequence[str] | None,

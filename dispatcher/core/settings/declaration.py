@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
+from os import PathLike, fspath
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import msgspec
@@ -65,10 +66,12 @@ class Setting:
             use = f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
             raise InputError(f"{self.flag}: {value!r} is not {self.noun}; use {use}")
         try:
-            return self.parse(value) if self.parse else value
+            value = self.parse(value) if self.parse else value
         except InputError as error:
             named = str(error).startswith(f"--{self.flag}")
             raise InputError(str(error) if named else f"{self.flag}: {error}") from None
+        # The log leaves out a default only if it is that very object.
+        return self.default if value == self.default and not self.repeats else value
 
     def convert(self, value: Any) -> Any:
         """A value from Python or TOML, as the field's type. Numpy's numbers become plain ones."""
@@ -76,8 +79,9 @@ class Setting:
             return {}
         if self.choices and isinstance(value, str):
             return self.read(value)
+        kind = str | None if PathLike[str] in get_args(self.type) else self.type
         try:
-            return msgspec.convert(msgspec.to_builtins(value, enc_hook=_builtin), self.type)
+            return msgspec.convert(msgspec.to_builtins(value, enc_hook=_builtin), kind)
         except (msgspec.ValidationError, TypeError) as error:
             raise InputError(f"{self.name}: {error}") from None
 
@@ -114,6 +118,8 @@ def logged(default: T) -> T:
 def _builtin(value: Any) -> object:
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, PathLike):
+        return fspath(value)
     if hasattr(value, "tolist"):
         return value.tolist()
     raise TypeError(f"{value!r} is neither a number nor text")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from feeds.fields.times import parse_duration
-from instances.model import MOST_VEHICLES, InputError
+from instances.model import MOST_VEHICLES, Amount, InputError
 from instances.text import MAX_NUMBER
 
 SMALLEST = 1e-9  # of a capacity or speed, which other numbers are divided by
@@ -25,6 +25,20 @@ def positive(value: float | str) -> float:
     if not SMALLEST <= (found := _float(value)) <= MAX_NUMBER:
         raise InputError(f"{found:g} is not a positive number")
     return found
+
+
+def capacity(value: str | float | Mapping[str, float]) -> Amount:
+    if isinstance(value, Mapping):
+        value = ",".join(f"{name}={number}" for name, number in value.items())
+    if not (isinstance(value, str) and "=" in value):
+        return positive(value)
+    amounts: dict[str, float] = {}
+    for pair in value.removesuffix(",").split(","):
+        name, _, number = map(str.strip, pair.lower().partition("="))
+        if not name or not number or name in amounts:
+            raise InputError(f"{value!r} does not give each amount once, as kg=800,m3=6 does")
+        amounts[name] = positive(number)
+    return amounts
 
 
 def seed(value: int) -> int:

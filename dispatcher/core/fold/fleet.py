@@ -1,0 +1,143 @@
+"""The events that add depots and vehicles, and take vehicles out of service and back."""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+from msgspec.structs import replace
+
+from dispatcher.core import events as ev
+from dispatcher.core.fold.queue import dequeue, enqueue, regroup, set_plan
+from dispatcher.core.state import State, VehicleState
+from dispatcher.core.state.amounts import BARE, as_capacity, names_in
+from instances.model import Amount, Place, Vehicle
+
+
+def count_amounts(state: State, amount: Amount | None) -> None:
+    """Give every load a number for each amount that is new to the day."""
+    if not (new := tuple(name for name in names_in(amount) if name not in state.amounts)):
+        return
+    state.amounts += new
+    state.plain = state.plain and state.amounts == BARE
+    for name, order in state.orders.items():
+        if not (order.open or order.carrier):
+            order = state.orders[name] = copy.copy(order)  # copies of the state share it
+        order.read(order.record, state.amounts)
+    for vehicle in state.vehicles.values():
+        vehicle.capacity = _capacity(state, vehicle.record)
+        if vehicle.picked:
+            vehicle.picked += (0.0,) * (len(vehicle.capacity) - len(vehicle.picked))
+
+
+def describe(state: State, vehicle: VehicleState, record: Vehicle) -> None:
+    """Give the vehicle its record. One that has not left yet goes to its start."""
+    vehicle.record, vehicle.described, vehicle.capacity = record, True, _capacity(state, record)
+    if record.depot is not None:
+        vehicle.depot = state.depots[record.depot]
+    if not isinstance(record.end, Place):
+        vehicle.end = None if record.end else vehicle.depot
+    elif not (vehicle.end and vehicle.end.role == "end" and vehicle.end.place == record.end):
+        vehicle.end = state.site("end", vehicle.id, record.end)
+    if not vehicle.used:
+        start = record.start and state.site("start", vehicle.id, record.start)
+        vehicle.site = vehicle.came_from = start or vehicle.depot or state.depot
+
+
+def _capacity(state: State, record: Vehicle) -> tuple[float, ...]:
+    stated = state.start.capacity if record.capacity is None else record.capacity
+    return as_capacity(stated, state.amounts)
+
+
+def _depot_set(state: State, event: ev.DepotSet) -> None:
+    place = ev.place_of(event)
+    first = place == state.depot.place and state.start.has_depot
+    state.depots[event.depot] = state.depot if first else state.site("depot", event.depot, place)
+    state.plain = state.plain and first
+
+
+def _vehicle_set(state: State, event: ev.VehicleSet) -> None:
+    state.plain = False
+    count_amounts(state, event.capacity)
+    vehicle = state.vehicle(event.vehicle)
+    if not vehicle.used:  # it begins afresh
+        for name in vehicle.route:
+            enqueue(state, state.orders[name])
+        vehicle.plan, vehicle.rested = (), False
+    describe(state, vehicle, event.record())
+    vehicle.off = vehicle.stranded
+    set_plan(state, vehicle, vehicle.plan)
+
+
+def _hand_back(state: State, vehicle: VehicleState) -> None:
+    """Take the vehicle out of service. The orders that it has on board wait until it is home."""
+    committed = [vehicle.target] if vehicle.target else []
+    for order in committed + [state.orders[stop] for stop in vehicle.route]:
+        enqueue(state, order)
+    for order in state.queue.values():
+        if order.pinned == vehicle.id:
+            order.pinned = None
+            state.stuck.pop(order.id, None)
+    for order in vehicle.cargo.values():
+        if order.open:
+            dequeue(state, order)
+            order.status = "returning"
+    state.totals.unavailable += vehicle.available
+    vehicle.available = vehicle.returns = vehicle.recalled = False
+    vehicle.target, vehicle.pause = None, 0.0
+    set_plan(state, vehicle, ())
+
+
+def _unavailable(state: State, event: ev.Unavailable) -> None:
+    vehicle = state.vehicles[event.vehicle]
+    _hand_back(state, vehicle)
+    vehicle.returns = event.returns
+
+
+def _stranded(state: State, event: ev.Stranded) -> None:
+    vehicle, place = state.vehicles[event.vehicle], ev.place_of(event)
+    state.plain = False
+    _hand_back(state, vehicle)
+    for name in event.orders:
+        order = vehicle.cargo.pop(name)
+        order.read(replace(order.record, kind="shipment"), state.amounts)
+        order.carrier, order.source, order.set_down = None, state.site("pickup", name, place), True
+        order.source.role = "place"  # it has no row in a file's matrix
+        enqueue(state, order)
+    vehicle.site = vehicle.came_from = state.site("place", vehicle.id, place)
+    vehicle.out, vehicle.off, vehicle.stranded, vehicle.just_served = False, True, True, None
+    vehicle.arrives, vehicle.last_back = min(vehicle.arrives, event.t), event.t
+    regroup(state, vehicle)
+
+
+def _recalled(state: State, event: ev.Recalled) -> None:
+    vehicle = state.vehicles[event.vehicle]
+    vehicle.returns = vehicle.recalled = True
+
+
+def _available(state: State, event: ev.Available) -> None:
+    vehicle = state.vehicles[event.vehicle]
+    vehicle.available = True
+    vehicle.returns = vehicle.recalled = vehicle.off = vehicle.stranded = False
+    for order in vehicle.cargo.values():
+        if order.status == "returning":
+            enqueue(state, order)
+    regroup(state, vehicle)
+
+
+def _off(state: State, event: ev.Off) -> None:
+    vehicle = state.vehicles[event.vehicle]
+    if vehicle.out:  # it stopped working when it had nothing more to do
+        vehicle.last_back = min(event.t, vehicle.free)
+    vehicle.out, vehicle.off, vehicle.picked, vehicle.pause = False, True, (), 0.0
+    regroup(state, vehicle)
+
+
+CHANGES: dict[type, Callable[[State, Any], None]] = {
+    ev.DepotSet: _depot_set,
+    ev.VehicleSet: _vehicle_set,
+    ev.Unavailable: _unavailable,
+    ev.Stranded: _stranded,
+    ev.Recalled: _recalled,
+    ev.Available: _available,
+    ev.Off: _off,
+}

@@ -1,0 +1,160 @@
+"""The events that place, change and plan orders."""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+from msgspec.structs import replace
+
+from dispatcher.core import events as ev
+from dispatcher.core.fold.fleet import count_amounts
+from dispatcher.core.fold.queue import dequeue, enqueue, release, set_plan
+from dispatcher.core.state import OrderState, State
+from dispatcher.core.state.orders import Failure
+from dispatcher.core.stops import stops_in
+from instances.model import Order
+
+
+def order_state(state: State, record: Order, digest: str = "") -> OrderState:
+    """What placing the order would add to the state, which it leaves as it is."""
+    order = OrderState(record, state.site("order", record.id, record.place), state.amounts, digest)
+    order.pinned = record.vehicle
+    _find_goods(state, order)
+    return order
+
+
+def _find_goods(state: State, order: OrderState) -> None:
+    record = order.record
+    if record.pickup:
+        order.source = state.site("pickup", order.id, record.pickup)
+    else:
+        order.source = state.depots[record.depot] if record.depot else None
+
+
+def _note_terms(state: State, record: Order) -> None:
+    count_amounts(state, record.demand)
+    count_amounts(state, record.collect)
+    if record.kind or record.needs or record.priority:
+        state.plain = False
+    if record.vehicle is not None:
+        state.vehicle(record.vehicle)
+
+
+def _placed(state: State, event: ev.Placed) -> None:
+    record = event.record()
+    _note_terms(state, record)
+    order = state.orders[event.order] = order_state(state, record, event.digest)
+    enqueue(state, order)
+    state.recent.append(order)
+    totals = state.totals
+    totals.demand += order.demand
+    totals.deliveries += order.kind == "delivery"
+    totals.smallest_demand = min(totals.smallest_demand, order.demand)
+    # A live day takes a moment to read the orders that were waiting for it.
+    totals.at_start += event.t <= state.start.t + (state.start.live is not None)
+
+
+def _changed(state: State, event: ev.OrderChanged) -> None:
+    order = state.orders[event.order]
+    old, record = order.record, replace(event.record(), time=order.placed)
+    _note_terms(state, record)
+    if not order.open:
+        order = _reopened(state, order)
+    moved = (old.place, old.pickup) != (record.place, record.pickup)
+    # A committed stop stays unless its place moves. Any other is planned afresh if its goods do.
+    refitted = (old.kind, old.depot) != (record.kind, record.depot)
+    repinned = record.vehicle not in (None, order.vehicle)
+    if order.status != "returning" and (
+        moved or order.vehicle is None or (order.status == "planned" and (refitted or repinned))
+    ):
+        release(state, order)
+        order.status = "queued"
+    if old.place != record.place:
+        _move_site(state, order, record)
+    order.read(record, state.amounts)
+    order.pinned, order.digest = record.vehicle, event.digest
+    if not order.set_down and (old.pickup, old.depot) != (record.pickup, record.depot):
+        _find_goods(state, order)
+    if order.status == "queued":
+        enqueue(state, order)
+
+
+def _reopened(state: State, closed: OrderState) -> OrderState:
+    """A copy, since copies of the state share their closed orders."""
+    order = state.orders[closed.id] = copy.copy(closed)
+    state.totals.cancelled -= order.status == "cancelled"
+    state.totals.failed -= order.status == "failed"
+    order.status, order.vehicle = "queued", None
+    if order.carrier is not None:
+        carrier = state.vehicles[order.carrier]
+        carrier.cargo[order.id] = order
+        if not carrier.available:
+            order.status = "returning"
+    return order
+
+
+def _move_site(state: State, order: OrderState, record: Order) -> None:
+    """A vehicle that has left for the old place is still going there."""
+    old = state.site("place", order.id, order.place)
+    for vehicle in state.vehicles.values():
+        if vehicle.site is order:
+            vehicle.site = old
+        if vehicle.came_from is order:
+            vehicle.came_from = old
+    new = state.site("place", order.id, record.place)
+    # As a mere place it no longer has a row in a file's matrix.
+    order.place, order.point, order.role = new.place, new.point, new.role
+
+
+def _cancelled(state: State, event: ev.Cancelled) -> None:
+    order = state.orders[event.order]
+    release(state, order)
+    order.status, order.pinned, order.fails = "cancelled", None, None
+    state.totals.cancelled += 1
+
+
+def _will_fail(state: State, event: ev.WillFail) -> None:
+    state.orders[event.order].fails = Failure(event.reason, event.retry, event.retry_after)
+
+
+def _planned(state: State, event: ev.Planned) -> None:
+    plans = {name: stops_in(state, event, name) for name in event.routes}
+    kept = {stop for route in event.routes.values() for stop in route}
+    for name, stops in plans.items():
+        vehicle = state.vehicle(name)
+        for had in vehicle.route:
+            if had not in kept and state.orders[had].status == "planned":
+                enqueue(state, state.orders[had])
+        for stop in stops:
+            if stop.kind in ("depot", "break"):
+                continue
+            order = state.orders[stop.id]
+            if order.status == "committed":
+                driver = state.vehicles[order.vehicle or name]
+                if driver.committed != stop:
+                    continue
+                # A driver's report has overtaken the stop that this vehicle had left for.
+                driver.target, driver.overdue = None, False
+            dequeue(state, order)
+            state.totals.reassigned += order.vehicle not in (None, name)
+            order.status, order.vehicle = "planned", name
+        set_plan(state, vehicle, stops)
+
+
+def _unplanned(state: State, event: ev.Unplanned) -> None:
+    state.stuck.update(dict.fromkeys(event.orders, event.reason))
+
+
+def _pinned(state: State, event: ev.Pinned) -> None:
+    state.orders[event.order].pinned = event.vehicle
+
+
+CHANGES: dict[type, Callable[[State, Any], None]] = {
+    ev.Placed: _placed,
+    ev.OrderChanged: _changed,
+    ev.Cancelled: _cancelled,
+    ev.WillFail: _will_fail,
+    ev.Planned: _planned,
+    ev.Unplanned: _unplanned,
+    ev.Pinned: _pinned,
+}

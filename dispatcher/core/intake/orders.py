@@ -1,0 +1,102 @@
+"""The messages about one order: placing, changing, cancelling, failing and moving it."""
+
+from dispatcher.core import events as ev
+from dispatcher.core.driving.vehicles import REPORT_GRACE
+from dispatcher.core.emitter import Emitter
+from dispatcher.core.intake.admission import digest_of, doubts_about, order_from, set_aside
+from dispatcher.core.intake.changes import as_it_stands, changed_order
+from dispatcher.core.intake.checks import known_order
+from dispatcher.core.planning.moves import quote_move
+from dispatcher.core.state import OrderState
+from dispatcher.core.stops import plan_event
+from dispatcher.core.timetable import window
+from feeds import messages as msg
+from feeds.messages import Origin
+from instances.model import InputError, Order
+
+
+class OrderMessages:
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter, self._state = emitter, emitter.state
+        self._said: set[str] = set()  # the warnings that come only once
+
+    def place(self, message: msg.NewOrder, origin: Origin | None) -> None:
+        state, emitter, digest = self._state, self._emitter, digest_of(message)
+        if message.id is not None and (known := state.orders.get(message.id)):
+            if known.digest != digest:
+                raise InputError(f"order {message.id!r} exists already, with other content")
+            emitter.ignore(f"order {message.id!r} is an exact repeat", origin)
+            return
+        order = order_from(state, message, emitter.now)
+        self._warn(message, order)
+        emitter.emit(ev.Placed.of(order, emitter.now, digest, origin))
+
+    def change(self, message: msg.ChangeOrder, origin: Origin | None) -> None:
+        emitter, order = self._emitter, known_order(self._state, message.id)
+        record = changed_order(self._state, order, message)
+        if order.open and record == as_it_stands(order):
+            emitter.ignore(f"order {order.id!r} is like that already", origin)
+            return
+        self._warn(message, record)
+        emitter.emit(
+            ev.OrderChanged.of(record, emitter.now, message.digest or order.digest, origin)
+        )
+        self._spare_the_wait(order)
+
+    def cancel(self, message: msg.Cancel, origin: Origin | None) -> None:
+        order = known_order(self._state, message.id)
+        if order.status == "served":
+            raise InputError(f"order {order.id!r} is served already")
+        if order.open:
+            self._emitter.emit(ev.Cancelled(t=self._emitter.now, order=order.id, origin=origin))
+        else:
+            self._emitter.ignore(f"order {order.id!r} is {order.status} already", origin)
+
+    def will_fail(self, message: msg.Fail, origin: Origin | None) -> None:
+        order = known_order(self._state, message.id)
+        if order.status == "failed":
+            self._emitter.ignore(f"order {order.id!r} is failed already", origin)
+            return
+        if not order.open:
+            raise InputError(f"order {order.id!r} is {order.status} already")
+        self._emitter.emit(
+            ev.WillFail(
+                t=self._emitter.now,
+                order=order.id,
+                reason=message.reason,
+                retry=message.retry,
+                retry_after=message.retry_after,
+                origin=origin,
+            )
+        )
+
+    def move(self, message: msg.Move, origin: Origin | None) -> None:
+        state, emitter, now = self._state, self._emitter, self._emitter.now
+        order = known_order(state, message.id)
+        if message.vehicle is not None:
+            quote = quote_move(state, emitter.metric, now, order, message.vehicle)
+            emitter.emit(plan_event(state, now, quote.routes))
+        elif order.pinned is None:
+            raise InputError(f"order {order.id!r} is not pinned")
+        emitter.emit(ev.Pinned(t=now, order=order.id, vehicle=message.vehicle, origin=origin))
+
+    def _warn(self, message: msg.NewOrder | msg.ChangeOrder, order: Order) -> None:
+        source = message.origin
+        where = f"{source.source}:{source.line}: " if source and source.line else ""
+        for doubt in doubts_about(self._state, order):
+            self._emitter.warn(f"{where}order {order.id!r} {doubt}")
+        for text in set_aside(self._state, message, order):
+            if text not in self._said:
+                self._said.add(text)
+                self._emitter.warn(f"{where}{text}; so also for others like order {order.id!r}")
+
+    def _spare_the_wait(self, order: OrderState) -> None:
+        """A vehicle that has left for a window which now opens much later does not wait there."""
+        state, now = self._state, self._emitter.now
+        if order.status != "committed" or order.fails or state.start.confirmed:
+            return
+        vehicle = state.vehicles[order.vehicle or ""]
+        opens = window(order, vehicle.collecting)[0]
+        if opens > max(now, vehicle.arrives) + REPORT_GRACE:
+            reason = "its window was put back"
+            self._emitter.emit(ev.WillFail(t=now, order=order.id, reason=reason, retry=opens))

@@ -1,0 +1,95 @@
+"""The messages about the fleet: vehicles, depots, breaks, drop-outs and breakdowns."""
+
+from msgspec.structs import asdict
+
+from dispatcher.core import events as ev
+from dispatcher.core.driving.actions import Actions
+from dispatcher.core.emitter import Emitter
+from dispatcher.core.intake.checks import check_place, known_vehicle
+from dispatcher.core.intake.fleet import check_new_depot, vehicle_from
+from feeds import messages as msg
+from feeds.messages import Origin
+from instances.model import InputError
+
+
+class VehicleMessages:
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter, self._state, self._actions = emitter, emitter.state, Actions(emitter)
+
+    def fleet(self, message: msg.Fleet, origin: Origin | None) -> None:
+        state = self._state
+        stated = (message.depot, message.capacity, len(message.names) or message.vehicles)
+        actual = (state.depot.place, state.start.capacity, state.start.vehicles)
+        if state.orders and any(
+            new not in (None, old) for new, old in zip(stated, actual, strict=True)
+        ):
+            raise InputError("the fleet cannot change once the day has orders")
+        self._emitter.ignore("the fleet is set", origin)
+
+    def depot(self, message: msg.NewDepot, origin: Origin | None) -> None:
+        known = self._state.depots.get(message.id)
+        if known and known.place == message.place:
+            self._emitter.ignore(f"depot {message.id!r} is an exact repeat", origin)
+            return
+        check_new_depot(self._state, message)
+        where = asdict(ev.coordinates_of(message.place))
+        self._emitter.emit(
+            ev.DepotSet(t=self._emitter.now, depot=message.id, origin=origin, **where)
+        )
+
+    def vehicle(self, message: msg.NewVehicle, origin: Origin | None) -> None:
+        emitter, known = self._emitter, self._state.vehicles.get(message.id)
+        record = vehicle_from(self._state, emitter.metric, emitter.now, message)
+        if known and known.described and known.record == record:
+            emitter.ignore(f"vehicle {message.id!r} is like that already", origin)
+            return
+        if known and known.cargo and not known.used:
+            # Before its first departure a vehicle begins afresh, so it puts back what it loaded.
+            self._actions.drive_to(known, known.site)
+            self._actions.come_home(known, *known.cargo.values())
+        emitter.emit(ev.VehicleSet.of(record, emitter.now, origin))
+
+    def withdraw(self, message: msg.Withdraw, origin: Origin | None) -> None:
+        vehicle = known_vehicle(self._state, message.vehicle)
+        if vehicle.available or vehicle.returns:
+            self._actions.withdraw(vehicle, returns=False, origin=origin)
+        else:
+            self._emitter.ignore(f"vehicle {vehicle.id!r} is unavailable already", origin)
+
+    def restore(self, message: msg.Restore, origin: Origin | None) -> None:
+        emitter, vehicle = self._emitter, known_vehicle(self._state, message.vehicle)
+        if (vehicle.available and not vehicle.off) or vehicle.returns:
+            emitter.ignore(f"vehicle {vehicle.id!r} is in service, or will be once home", origin)
+        elif vehicle.out:
+            emitter.emit(ev.Recalled(t=emitter.now, vehicle=vehicle.id, origin=origin))
+        else:
+            self._actions.restore(vehicle, origin)
+
+    def send(self, message: msg.Send, origin: Origin | None) -> None:
+        if known_vehicle(self._state, message.vehicle).holds_until is None:
+            raise InputError(f"vehicle {message.vehicle!r} is not holding")
+        self._emitter.emit(ev.Sent(t=self._emitter.now, vehicle=message.vehicle, origin=origin))
+
+    def take_break(self, message: msg.TakeBreak, origin: Origin | None) -> None:
+        vehicle = known_vehicle(self._state, message.vehicle)
+        length = message.length or vehicle.record.break_length
+        if not length:
+            raise InputError(f"give the break a length; vehicle {vehicle.id!r} has none of its own")
+        if vehicle.off or not vehicle.available:
+            raise InputError(f"vehicle {vehicle.id!r} is not in service")
+        now = self._emitter.now
+        self._emitter.emit(ev.WillRest(t=now, vehicle=vehicle.id, length=length, origin=origin))
+
+    def strand(self, message: msg.Strand, origin: Origin | None) -> None:
+        vehicle = known_vehicle(self._state, message.vehicle)
+        if vehicle.stranded:
+            self._emitter.ignore(f"vehicle {vehicle.id!r} is stranded already", origin)
+            return
+        place = message.place
+        try:
+            if place:
+                check_place(self._state, place, "the place")
+        except InputError as error:  # the breakdown is true, wherever a phone believes that it is
+            self._emitter.warn(f"vehicle {vehicle.id!r} is taken to be on its route, since {error}")
+            place = None
+        self._actions.strand(vehicle, place, origin)

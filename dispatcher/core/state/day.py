@@ -1,0 +1,201 @@
+"""A whole day: its orders, vehicles and depots, and its running totals."""
+
+import copy
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Self
+
+from dispatcher.core.event_base import place_of
+from dispatcher.core.metric import Role, Site, project
+from dispatcher.core.start import Start
+from dispatcher.core.state.amounts import as_capacity, names_in
+from dispatcher.core.state.orders import OrderState
+from dispatcher.core.state.vehicles import VehicleState
+from feeds.messages import Message
+from instances.model import Place, Vehicle
+from solvers.routes import Load
+
+RECENT_ORDERS = 256
+
+
+@dataclass(slots=True)
+class Totals:
+    distance: float = 0.0
+    demand: float = 0.0
+    smallest_demand: float = math.inf
+    at_start: int = 0  # orders known when the day began
+    served: int = 0
+    late: int = 0
+    cancelled: int = 0
+    failed: int = 0
+    deliveries: int = 0  # among the orders placed
+    rejected: int = 0
+    overtime: int = 0  # trips that ended after closing time
+    unavailable: int = 0
+    reassigned: int = 0
+    replans: int = 0
+    fallbacks: int = 0
+    solver_seconds: float = 0.0
+    waits: list[float] = field(default_factory=list)
+
+
+class State:
+    def __init__(self, start: Start) -> None:
+        self.start = start
+        self.settings = start  # the start event with every later change applied
+        self.parameters = {start.solver: dict(start.parameters)}  # by solver
+        self.now = start.t
+        place = place_of(start.depot)
+        self.depot = Site(id="", place=place, point=project(place, place))
+        self.depots: dict[str, Site] = {}  # by name; one at the first depot's place is that site
+        self.amounts = names_in(start.capacity)  # it only grows
+        # Whether it has had only pickups, equal vans, one depot and bare amounts.
+        self.plain = start.has_depot and not isinstance(start.capacity, dict)
+        self.orders: dict[str, OrderState] = {}
+        self.queue: dict[str, OrderState] = {}
+        self.queued_demand = 0.0
+        self.stuck: dict[str, str] = {}  # queued orders that a replan had no place for, and why
+        self.recent: deque[OrderState] = deque(maxlen=RECENT_ORDERS)
+        self.vehicles: dict[str, VehicleState] = {}
+        self.working: dict[str, VehicleState] = {}  # those that have a route, or are not home
+        self.ready: dict[str, VehicleState] = {}  # the others in service
+        self.held: dict[int, Message] = {}
+        self.held_orders: dict[str, int] = {}  # the number of each held order that has an id
+        self.last_held = 0
+        self.keys: dict[str, str | None] = {}  # of the messages taken, each with its order's id
+        self.cursors: dict[str, str] = {}
+        self.totals = Totals()
+        self.last_replan = -math.inf
+        self.moved = False  # whether a vehicle has left for anywhere since the last replan
+        self.left: tuple[str, ...] = ()  # the orders that were open when it ended
+        self.over = self.final = self.ended = False
+        for name in start.names or (f"v{n + 1}" for n in range(start.vehicles or 0)):
+            self.vehicle(name)
+
+    @property
+    def finite(self) -> bool:
+        return self.start.vehicles is not None
+
+    @property
+    def open_orders(self) -> int:
+        totals = self.totals
+        return len(self.orders) - totals.served - totals.cancelled - totals.failed
+
+    @property
+    def untried(self) -> int:
+        """Queued orders that no replan has seen yet."""
+        return len(self.queue) - len(self.stuck)
+
+    @property
+    def last_orders_at(self) -> float:
+        """The time after which no order is expected."""
+        length = self.start.length
+        if self.over:
+            return -math.inf
+        if self.start.orders_until is not None:
+            return self.start.orders_until
+        if self.start.cutoff is not None:
+            return self.start.cutoff * (length or self.start.closes or math.inf)
+        return math.inf if length is None else length
+
+    @property
+    def depot_sites(self) -> list[Site]:
+        """Where vehicles can load and unload."""
+        first = [self.depot] if self.start.has_depot else []
+        return list(dict.fromkeys([*first, *self.depots.values()]))
+
+    @property
+    def ordinary_capacity(self) -> Load:
+        """That of a vehicle which states none."""
+        return as_capacity(self.start.capacity, self.amounts)
+
+    def depot_site(self, name: str | None) -> Site:
+        return self.depots[name] if name else self.depot
+
+    def depot_name(self, site: Site) -> str:
+        """Empty for a first depot that has no name."""
+        return next((name for name, depot in self.depots.items() if depot is site), "")
+
+    def site(self, role: Role, name: str, place: Place) -> Site:
+        return Site(id=name, place=place, point=project(place, self.depot.place), role=role)
+
+    def vehicle(self, name: str) -> VehicleState:
+        if name not in self.vehicles:
+            self.vehicles[name] = self.ready[name] = self.vehicle_or_new(name)
+        return self.vehicles[name]
+
+    def vehicle_or_new(self, name: str) -> VehicleState:
+        """The vehicle of that name, or the one that calling it out would add to the fleet."""
+        if vehicle := self.vehicles.get(name):
+            return vehicle
+        depot = self.depot if self.start.has_depot else None
+        return VehicleState(
+            id=name,
+            number=len(self.vehicles),
+            record=Vehicle(id=name),
+            capacity=self.ordinary_capacity,
+            depot=depot,
+            end=depot,
+            site=self.depot,
+            came_from=self.depot,
+        )
+
+    def idle(self) -> Iterator[str]:
+        """Vehicles that stand ready, then new ones if the fleet has no limit."""
+        yield from sorted(self.ready, key=lambda name: self.vehicles[name].number)
+        number = len(self.vehicles)
+        while not self.finite:
+            number += 1
+            if f"v{number}" not in self.vehicles:
+                yield f"v{number}"
+
+    def arrival_rate(self, now: float) -> float:
+        """Orders a tick since the day began, without those that were known from the start."""
+        elapsed = now - self.start.t
+        return (len(self.orders) - self.totals.at_start) / elapsed if elapsed > 0 else 0.0
+
+    def open_order_states(self) -> Iterator[OrderState]:
+        """Each open order once, without a pass over the day's history."""
+        yield from self.queue.values()
+        for vehicle in self.working.values():
+            committed = [vehicle.target.id] if vehicle.target else []
+            for name in dict.fromkeys([*committed, *vehicle.route, *vehicle.cargo]):
+                if self.orders[name].open and name not in self.queue:
+                    yield self.orders[name]
+
+    def places(self) -> set[Place]:
+        """Every place that the day may still drive from or to."""
+        sites: list[Site | None] = [self.depot, *self.depots.values()]
+        for order in self.open_order_states():
+            sites += [order, order.source]
+        for vehicle in self.vehicles.values():
+            sites += [vehicle.site, vehicle.end]
+        return {site.place for site in sites if site}
+
+    def copy(self) -> Self:
+        """A state that goes its own way. It shares the orders that no event changes in place."""
+        twin = copy.copy(self)
+        for attribute, value in vars(self).items():
+            if isinstance(value, dict | deque):
+                setattr(twin, attribute, value.copy())
+        twin.parameters = copy.deepcopy(self.parameters)
+        twin.totals = copy.copy(self.totals)
+        twin.totals.waits = self.totals.waits.copy()
+        orders = twin.orders
+        orders.update({key: copy.copy(o) for key, o in orders.items() if o.open or o.carrier})
+        twin.queue = {key: orders[key] for key in self.queue}
+        twin.recent = deque((orders[order.id] for order in self.recent), RECENT_ORDERS)
+        twin.vehicles = {key: copy.copy(vehicle) for key, vehicle in self.vehicles.items()}
+        twin.working = {key: twin.vehicles[key] for key in self.working}
+        twin.ready = {key: twin.vehicles[key] for key in self.ready}
+
+        def own(site: Site) -> Site:
+            return orders[site.id] if site is self.orders.get(site.id) else site
+
+        for vehicle in twin.vehicles.values():
+            vehicle.site, vehicle.came_from = own(vehicle.site), own(vehicle.came_from)
+            vehicle.target = vehicle.target and orders[vehicle.target.id]
+            vehicle.cargo = {key: orders[key] for key in vehicle.cargo}
+        return twin

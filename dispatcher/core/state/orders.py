@@ -1,0 +1,104 @@
+"""An order, what has become of it, and the stops that routes are made of."""
+
+import math
+from typing import Literal, NamedTuple
+
+from dispatcher.core.metric import Site
+from dispatcher.core.state.amounts import as_load
+from instances.model import Kind, Order
+from solvers.routes import Load, StopKind
+
+# A "returning" order is on a vehicle that has dropped out, and is queued once that is home.
+Status = Literal["queued", "planned", "committed", "returning", "served", "cancelled", "failed"]
+
+LATE_TOLERANCE = 1e-3
+
+
+class Stop(NamedTuple):
+    kind: StopKind
+    id: str = ""  # of the order or the depot
+
+
+BREAK = Stop("break")
+
+
+class Failure(NamedTuple):
+    reason: str
+    retry: float | None = None  # the time from which to try again,
+    retry_after: float | None = None  # or how long after the failure
+
+
+class OrderState(Site):
+    """As a site it is the order's own place."""
+
+    def __init__(
+        self, record: Order, site: Site, amounts: tuple[str, ...], digest: str = ""
+    ) -> None:
+        self.id, self.role, self.digest, self.placed = record.id, "order", digest, record.time
+        self.place, self.point = site.place, site.point
+        self.status: Status = "queued"
+        self.vehicle: str | None = None  # whose plan it is on, or who served it
+        self.pinned: str | None = None
+        self.carrier: str | None = None  # the vehicle that has its goods on board
+        # Where the goods wait: a shipment's first stop, or a delivery's depot if not any will do.
+        self.source: Site | None = None
+        self.set_down = False  # whether a vehicle left the goods at `source`
+        self.fails: Failure | None = None  # what will happen at its next stop
+        self.failure: str | None = None  # why its last attempt failed
+        self.collected: float | None = None
+        self.served: float | None = None
+        self.late = False
+        self.read(record, amounts)
+
+    def read(self, record: Order, amounts: tuple[str, ...]) -> None:
+        """Take the record, and put what planning needs of it in a form that has no gaps."""
+        self.record = record
+        self.kind: Kind = record.kind or "pickup"
+        self.goods = as_load(record.demand, amounts)
+        self.demand = self.goods[0]  # what policies and one-amount solvers go by
+        handed_back = () if record.collect is None else as_load(record.collect, amounts)
+        self.returns: Load = self.goods if self.kind == "pickup" else handed_back
+        self.service = record.service
+        self.opens = record.opens or 0.0
+        self.due = math.inf if record.due is None else record.due
+
+    @property
+    def open(self) -> bool:
+        return self.status not in ("served", "cancelled", "failed")
+
+    @property
+    def priority(self) -> float:
+        return self.record.priority or 0.0
+
+    @property
+    def pickup_opens(self) -> float:
+        return self.record.pickup_opens or 0.0
+
+    @property
+    def pickup_due(self) -> float:
+        return math.inf if self.record.pickup_due is None else self.record.pickup_due
+
+    @property
+    def pickup_service(self) -> float:
+        return self.record.pickup_service or 0.0
+
+    @property
+    def to_collect(self) -> bool:
+        return self.kind == "shipment" and self.carrier is None
+
+    @property
+    def to_load(self) -> bool:
+        return self.kind == "delivery" and self.carrier is None
+
+    @property
+    def tied_to(self) -> str | None:
+        """The vehicle that has its goods or has left for it, so that no other can take it."""
+        return self.carrier or (self.vehicle if self.status == "committed" else None)
+
+    @property
+    def stops_left(self) -> tuple[Stop, ...]:
+        """The stops that a plan must hold for it, a committed one aside."""
+        drop = Stop("order", self.id)
+        if self.status == "committed":
+            return (drop,) if self.to_collect else ()
+        return (Stop("pickup", self.id), drop) if self.to_collect else (drop,)

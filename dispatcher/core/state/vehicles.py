@@ -1,0 +1,206 @@
+"""A vehicle: what it is, where it is, and what it carries and has ahead of it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from dispatcher.core.metric import Site
+from dispatcher.core.state.orders import LATE_TOLERANCE, OrderState, Stop
+from instances.model import Vehicle
+from solvers.routes import Load, Rest, plus
+
+Activity = Literal[
+    "idle",
+    "holding",
+    "loading",
+    "driving",
+    "early",
+    "serving",
+    "resting",
+    "overdue",
+    "waiting",
+    "returning",
+    "off",
+    "unavailable",
+    "stranded",
+]
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class VehicleState:
+    id: str
+    number: int = 0  # its position in the fleet
+    record: Vehicle
+    described: bool = False  # by an event of its own; the others are all alike
+    capacity: Load
+    depot: Site | None  # its own; None on a day without one
+    end: Site | None  # None if it may end anywhere
+
+    site: Site  # where it is, or is heading
+    came_from: Site
+    target: OrderState | None = None  # the committed stop, until it is served or taken away
+    plan: tuple[Stop, ...] = ()  # the stops after that
+    route: tuple[str, ...] = ()  # the orders of those stops
+    cargo: dict[str, OrderState] = field(default_factory=dict)  # to drop, or else to put back
+    picked: Load = ()  # to bring to a depot
+
+    out: bool = False  # from leaving until it is at a depot, or off
+    departed: float = 0.0
+    arrives: float = 0.0
+    free: float = 0.0  # the end of its current leg, service, loading or break
+    busy_with: Literal["serving", "loading", "resting"] = "serving"  # from arriving until free
+    leg: float = 0.0
+    driven: float = 0.0  # the current leg included
+    stops: int = 0
+    left_at: float | None = None  # its first departure
+    last_back: float = -math.inf
+    just_served: str | None = None
+
+    available: bool = True
+    returns: bool = False  # it will be available again once it is home
+    recalled: bool = False  # because somebody said so
+    off: bool = False  # its day has ended away from its depot
+    stranded: bool = False
+    holds_until: float | None = None
+    holds_for: str = ""  # the reason, where it is not plain patience
+    sent: bool = False
+    overdue: bool = False
+    rested: bool = False  # it has had its break, in time
+    pause: float = 0.0  # the length of a break that was asked for
+
+    @property
+    def used(self) -> bool:
+        return self.left_at is not None
+
+    @property
+    def homeward(self) -> bool:
+        """Whether it is on its way to a depot, its own or another."""
+        return self.out and self.site.role == "depot"
+
+    @property
+    def at_depot(self) -> bool:
+        return not self.out and self.site.role == "depot"
+
+    @property
+    def at_end(self) -> bool:
+        """Whether its day could end where it is or is heading."""
+        return self.end is None or self.site is self.end
+
+    @property
+    def collecting(self) -> bool:
+        """Whether the committed stop is a shipment's collection."""
+        return self.target is not None and self.target.to_collect
+
+    @property
+    def committed(self) -> Stop | None:
+        if self.target is None:
+            return None
+        return Stop("pickup" if self.collecting else "order", self.target.id)
+
+    @property
+    def loads_next(self) -> bool:
+        """Whether its next stop is a loading at the depot where it stands."""
+        return self.at_depot and self.plan[:1] == (Stop("depot", self.site.id),)
+
+    @property
+    def on_board(self) -> Load:
+        load = self.picked or (0.0,) * len(self.capacity)
+        for order in self.cargo.values():
+            load = plus(load, order.goods)
+        return load
+
+    @property
+    def load(self) -> float:
+        """What is on board, in the first amount."""
+        return self.on_board[0]
+
+    @property
+    def speed(self) -> float:
+        return self.record.speed_factor or 1.0
+
+    @property
+    def shift_start(self) -> float:
+        return self.record.shift_start or 0.0
+
+    @property
+    def shift_end(self) -> float:
+        return _limit(self.record.shift_end)
+
+    @property
+    def max_time(self) -> float:
+        return _limit(self.record.max_time)
+
+    @property
+    def range_left(self) -> float:
+        return _limit(self.record.max_distance) - self.driven
+
+    @property
+    def distance_cost(self) -> float:
+        return 1.0 if self.record.distance_cost is None else self.record.distance_cost
+
+    @property
+    def cost(self) -> float:
+        if not self.used:
+            return 0.0
+        return (self.record.fixed_cost or 0.0) + self.distance_cost * self.driven
+
+    @property
+    def rest(self) -> Rest | None:
+        """Its break, unless it has had it or began work too late to need one."""
+        record = self.record
+        if not record.break_length or self.rested:
+            return None
+        rest = Rest(record.break_opens or 0.0, _limit(record.break_due), record.break_length)
+        return None if self.left_at is not None and self.left_at >= rest.opens else rest
+
+    @property
+    def missed_break(self) -> bool:
+        rest = self.rest
+        return rest is not None and self.last_back > rest.due + LATE_TOLERANCE
+
+    @property
+    def overtime(self) -> bool:
+        """Whether it was last back after its shift, or after its `max_time`."""
+        if self.left_at is None:
+            return False
+        return self.last_back > min(self.shift_end, self.left_at + self.max_time) + LATE_TOLERANCE
+
+    def lacks(self, order: OrderState) -> str | None:
+        """A skill that the order needs and the vehicle does not have."""
+        skills = self.record.skills or ()
+        return next((skill for skill in order.record.needs if skill not in skills), None)
+
+    def activity(self, now: float) -> Activity:
+        if not self.available:
+            return "stranded" if self.stranded else "unavailable"
+        if self.off:
+            return "off"
+        if self.homeward:
+            return "returning"
+        if self.overdue:
+            return "overdue"
+        if self.out and now < self.arrives:
+            return "returning" if self.site.role == "end" else "driving"
+        if target := self.target:
+            opens = target.pickup_opens if self.collecting else target.opens
+            return "early" if now < opens else "serving"
+        if now < self.free and (self.out or self.busy_with != "serving"):
+            return self.busy_with
+        if self.loads_next and now >= (self.holds_until or now):
+            return "loading"  # with --confirm, until its driver says that it has left
+        if self.holds_until is not None:
+            return "holding"
+        return "waiting" if self.out else "idle"
+
+    def progress(self, now: float) -> float:
+        """The share of the current leg that lies behind it."""
+        if now >= self.arrives:
+            return 1.0
+        return max(0.0, (now - self.departed) / (self.arrives - self.departed or math.inf))
+
+    def leg_left(self, now: float) -> float:
+        return self.leg * (1 - self.progress(now))
+
+
+def _limit(value: float | None) -> float:
+    return math.inf if value is None else value
