@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import cast
 
 from instances.formats.lines import spell
 from instances.formats.sections import Document, TableRow
@@ -151,13 +152,15 @@ def format_kilby(instance: Instance) -> str:
             "without a distance matrix"
         )
     orders = instance.orders
+    if instance.vehicles or any(order.kind not in (None, "pickup") for order in orders):
+        raise InputError(f"{instance.name}: the Kilby format holds only pickups by equal vehicles")
     numbered = all(re.fullmatch(r"[1-9][0-9]{0,8}", order.id) for order in orders)
     visits = {int(o.id) if numbered else n: o for n, o in enumerate(orders, 1)}
     places = [instance.depot, *(order.place for order in orders)]
     sections: dict[str, list[tuple[float, ...]]] = {
         "DATA_SECTION": [],
         "DEPOTS": [(0,)],
-        "DEMAND_SECTION": [(visit, -order.demand) for visit, order in visits.items()],
+        "DEMAND_SECTION": [(visit, -cast(float, order.demand)) for visit, order in visits.items()],
         "LOCATION_COORD_SECTION": [(n, place.x, place.y) for n, place in enumerate(places)],
         "DEPOT_LOCATION_SECTION": [(0, 0)],
         "VISIT_LOCATION_SECTION": [(visit, n) for n, visit in enumerate(visits, 1)],
@@ -181,7 +184,7 @@ def format_kilby(instance: Instance) -> str:
         f"NUM_VISITS: {len(orders)}",
         f"NUM_LOCATIONS: {len(places)}",
         f"NUM_VEHICLES: {len(orders)}",
-        f"CAPACITIES: {spell(instance.capacity)}",
+        f"CAPACITIES: {spell(cast(float, instance.capacity))}",
     ]
     for name, rows in sections.items():
         lines += [name, *("  " + " ".join(map(spell, row)) for row in rows)]

@@ -55,10 +55,13 @@ class Line(NamedTuple):
             raise self.error(f"{what} {spell(value)} is negative")
         return value
 
-    def capacity(self, value: float) -> float:
+    def positive(self, value: float, what: str) -> float:
         if value <= 0:
-            raise self.error(f"the capacity is {spell(value)}; it must be above 0")
+            raise self.error(f"the {what} is {spell(value)}; it must be above 0")
         return value
+
+    def capacity(self, value: float) -> float:
+        return self.positive(value, "capacity")
 
     def demand(self, value: float, capacity: float) -> float:
         if value > capacity:

@@ -121,6 +121,13 @@ class Document:
             raise self.last.error(f"the file ends without a {name}")
         return self.sections[name]
 
+    def section_or_entry(self, key: str) -> Section | None:
+        """The section of a value that may be stated once instead, as an entry."""
+        section = self.sections.get(f"{key}_SECTION")
+        if section and key in self.entries:
+            raise self.entries[key].error(f"both {key} and a {section.name}; keep one of them")
+        return section
+
     def entry(self, key: str) -> Line:
         if key not in self.entries:
             end = next((section.heading for section in self.sections.values()), self.last)

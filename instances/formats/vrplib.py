@@ -1,12 +1,24 @@
 """VRPLIB files: capacity, windows, service and release times, coordinates or a matrix."""
 
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
-from instances.formats.sections import Document
-from instances.model import Instance, Order, Place
+from msgspec.structs import replace
 
-_TYPES = ("CVRP", "ACVRP", "VRP", "DVRP", "VRPTW", "CVRPTW", "DVRPTW", "VRPTWR", "MTVRPTWR")
+from instances.formats.fleet_instance import FleetInstance
+from instances.formats.li_lim import STOP_COLUMNS, depot_closes, shipments
+from instances.formats.sections import Document, TableRow
+from instances.formats.vrplib_fleet import KEYWORDS, depot_name, describes_vehicles, read_fleet
+from instances.model import Depot, Instance, Order, Place, Vehicle
+
+# The published solutions of these types do not round their legs, though the files say EUC_2D.
+_UNROUNDED_TYPES = ("HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PDPTW")
+_TYPES = (
+    *("CVRP", "ACVRP", "VRP", "DVRP", "VRPTW", "CVRPTW", "DVRPTW", "VRPTWR"),
+    *("MTVRP", "MTVRPTW", "MTVRPTWR", *_UNROUNDED_TYPES),
+)
+_PAIRS = "PICKUP_AND_DELIVERY_SECTION"
 _ROUNDING: dict[str, Literal["none", "nearest", "up", "down"]] = {
     "EUC_2D": "nearest",
     "CEIL_2D": "up",
@@ -15,25 +27,21 @@ _ROUNDING: dict[str, Literal["none", "nearest", "up", "down"]] = {
     "EXPLICIT": "none",
 }
 _KNOWN = {
-    *("NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"),
+    *("NAME", "TYPE", "DIMENSION", "VEHICLES", *KEYWORDS),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
-    *("DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION", "RELEASE_TIME_SECTION"),
-    # With one depot, these say what holds anyway.
-    *("VEHICLES_DEPOT_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION"),
+}
+# A file of shipments says all of this in its one table.
+_OF_ORDERS = {
+    *("DEMAND_SECTION", "TIME_WINDOW_SECTION", "RELEASE_TIME_SECTION"),
+    *("SERVICE_TIME", "SERVICE_TIME_SECTION"),
 }
 _FEATURES = {
-    "DISTANCE": "a limit on a route's length",
-    "VEHICLES_MAX_DISTANCE": "a limit on a route's length",
-    "VEHICLES_MAX_DURATION": "a limit on a route's duration",
-    "VEHICLES_MAX_RELOADS": "a limit on a vehicle's trips",
-    "VEHICLES_ALLOWED_CLIENTS": "keeping vehicles from some customers",
-    "VEHICLES_FIXED_COST": "a cost other than distance",
-    "VEHICLES_UNIT_DISTANCE_COST": "a cost other than distance",
-    "CAPACITY": "a fleet of unequal vehicles",
-    "BACKHAUL": "mixing pickups with deliveries",
-    "LINEHAUL": "mixing pickups with deliveries",
-    "PICKUP_AND_DELIVERY": "pairing pickups with deliveries",
+    "DISTANCE": "a limit on a route's length and service together",
+    "VEHICLES_MAX_RELOADS": "a limit on the number of a vehicle's trips",
+    "BACKHAUL": "backhauls",
+    "LINEHAUL": "backhauls",
+    "PICKUP_AND_DELIVERY": "shipments outside TYPE: PDPTW",
     "PRIZE": "leaving orders out",
     "MUTUALLY_EXCLUSIVE_GROUP": "leaving orders out",
     "FIXED_EDGES": "fixing legs in advance",
@@ -41,61 +49,122 @@ _FEATURES = {
 
 
 def parse_vrplib(text: str, source: str) -> Instance:
-    """Orders are numbered from 1 without the depot, as in CVRPLIB's solution files."""
+    """An order's id is its number in a solution file, where the depots come first, from 0."""
     file = Document(text, source)
     _refuse_cut_short(file)
-    depot = _depot(file)
-    file.refuse_others(_KNOWN, _FEATURES)
     kind = file.word("TYPE", "CVRP", _TYPES)
+    paired = kind == "PDPTW"
+    file.refuse_others(_KNOWN | ({_PAIRS} if paired else _OF_ORDERS), _FEATURES)
     file.entry("EDGE_WEIGHT_TYPE")
     weights = file.word("EDGE_WEIGHT_TYPE", "", _ROUNDING)
     file.word("NODE_COORD_TYPE", "", ["TWOD_COORDS", "NO_COORDS"])
-    capacity = file.entry("CAPACITY").capacity(file.number("CAPACITY"))
 
-    section = file.section("DEMAND_SECTION")
-    demands = section.table("node", "demand")
+    section = file.section(_PAIRS if paired else "DEMAND_SECTION")
+    rows = section.table("node", *(STOP_COLUMNS if paired else ["demand"]))
     file.expect_count("DIMENSION", section)
-    if depot not in demands:
-        line = file.section("DEPOT_SECTION").lines[0]
-        raise line.error(f"the depot, node {depot}, is not in DEMAND_SECTION")
-    nodes = [depot, *sorted(demands.keys() - {depot})]
-    demands[depot].line.depot_zeros({"demand": demands[depot].values[0]})
+    depots = _depots(file, rows, section.name)
+    customers = sorted(rows.keys() - set(depots))
+    nodes = depots + customers
 
-    matrix, places = None, _places(file, nodes, required=weights != "EXPLICIT")
+    matrix, points = None, _places(file, nodes, required=weights != "EXPLICIT")
     if weights == "EXPLICIT":
         from instances.formats.matrix import embed, read_matrix  # numpy is slow to import
 
+        if paired or len(depots) > 1:
+            raise file.entry("EDGE_WEIGHT_TYPE").error(
+                "a matrix together with shipments or several depots is not supported"
+            )
         matrix = read_matrix(file, nodes)
-        places = places or embed(matrix)
+        points = points or embed(matrix)
     elif unused := file.sections.get("EDGE_WEIGHT_SECTION"):
         raise unused.heading.error(f"a matrix needs EDGE_WEIGHT_TYPE: EXPLICIT, not {weights}")
+    places = dict(zip(nodes, points, strict=True))
+    numbers = {node: number for number, node in enumerate(customers, len(depots))}
 
-    closes, windows = _windows(file, nodes, required="TW" in kind)
-    services = _service_times(file, nodes)
-    times = _ticks(file, "RELEASE_TIME_SECTION", "release time", nodes)
-    orders = tuple(
+    if paired:
+        hours = [depot_closes(rows[depot]) for depot in depots]
+    else:
+        hours = _closing_times(file, depots, nodes, required="TW" in kind)
+    described = paired or len(depots) > 1 or describes_vehicles(file)
+    fleet, needs = read_fleet(file, depots, hours, customers) if described else ((), {})
+    capacities = {v.capacity for v in fleet if isinstance(v.capacity, float)} or {
+        file.entry("CAPACITY").capacity(file.number("CAPACITY"))
+    }
+    if paired:
+        stops = {node: rows[node] for node in customers}
+        orders, pickups = shipments(stops, places, numbers, max(capacities))
+    else:
+        orders, pickups = _orders(file, rows, numbers, places, max(capacities)), {}
+
+    unrounded = weights == "EUC_2D" and kind in _UNROUNDED_TYPES
+    instance = Instance(
+        name=file.name() or Path(source).stem,
+        depot=points[0],
+        capacity=max(capacities),
+        orders=_with_needs(orders, pickups, {numbers[node]: need for node, need in needs.items()}),
+        length=max(hours, default=None),
+        closes=max(hours, default=None),
+        best_known=file.commented_number("(?:optimal|best) value"),
+        depots=_named_depots([places[depot] for depot in depots]),
+        vehicles=_for_replay(fleet),
+        matrix=matrix,
+        rounding="none" if unrounded else _ROUNDING[weights],
+    )
+    if not described:
+        return instance
+    return FleetInstance(**vars(instance), fleet=fleet, pickup_numbers=pickups)
+
+
+def _orders(
+    file: Document,
+    demands: Mapping[int, TableRow],
+    numbers: Mapping[int, int],
+    places: Mapping[int, Place],
+    capacity: float,
+) -> tuple[Order, ...]:
+    for node in demands.keys() - numbers.keys():
+        demands[node].line.depot_zeros({"demand": demands[node].values[0]})
+    windows: dict[int, tuple[float, float]] = {}
+    if section := file.sections.get("TIME_WINDOW_SECTION"):
+        rows = section.table("node", "opens", "due")
+        windows = {node: rows[node].line.window(*rows[node].values) for node in numbers}
+    services = _ticks(file, "SERVICE_TIME", "service time", demands, numbers)
+    times = _ticks(file, "RELEASE_TIME", "release time", demands, numbers)
+    return tuple(
         Order(
             id=str(number),
-            place=places[number],
+            place=places[node],
             demand=demands[node].line.demand(demands[node].values[0], capacity),
             time=times.get(node, 0.0),
             service=services.get(node, 0.0),
-            opens=windows[node][0] if node in windows else None,
-            due=windows[node][1] if node in windows else None,
+            opens=windows[node][0] if windows else None,
+            due=windows[node][1] if windows else None,
         )
-        for number, node in enumerate(nodes[1:], 1)
+        for node, number in numbers.items()
     )
-    return Instance(
-        name=file.name() or Path(source).stem,
-        depot=places[0],
-        capacity=capacity,
-        orders=orders,
-        length=closes,
-        closes=closes,
-        best_known=file.commented_number("(?:optimal|best) value"),
-        matrix=matrix,
-        rounding=_ROUNDING[weights],
-    )
+
+
+def _with_needs(
+    orders: tuple[Order, ...], pickups: Mapping[str, int], needs: Mapping[int, tuple[str, ...]]
+) -> tuple[Order, ...]:
+    """A shipment needs a vehicle that is allowed at both of its stops."""
+
+    def needs_of(order: Order) -> tuple[str, ...]:
+        both = needs.get(int(order.id), ()) + needs.get(pickups.get(order.id, -1), ())
+        return tuple(dict.fromkeys(both))
+
+    return tuple(replace(order, needs=needs_of(order)) for order in orders) if needs else orders
+
+
+def _named_depots(places: Sequence[Place]) -> tuple[Depot, ...]:
+    named = tuple(Depot(id=depot_name(index), place=place) for index, place in enumerate(places))
+    return named if len(named) > 1 else ()
+
+
+def _for_replay(fleet: Sequence[Vehicle]) -> tuple[Vehicle, ...]:
+    vehicles = tuple(replace(vehicle, reloads=None) for vehicle in fleet)
+    plain = all(v == Vehicle(id=v.id, capacity=fleet[0].capacity) for v in vehicles)
+    return () if plain else vehicles
 
 
 def _refuse_cut_short(file: Document) -> None:
@@ -105,17 +174,25 @@ def _refuse_cut_short(file: Document) -> None:
         raise file.cut_short()
 
 
-def _depot(file: Document) -> int:
+def _depots(file: Document, nodes: Collection[int], table: str) -> list[int]:
+    """Some published files with vehicles list no depot, and mean the first node."""
+    if not nodes:
+        raise file.section(table).last.error(f"{table} lists no node")
+    if "DEPOT_SECTION" not in file.sections and describes_vehicles(file):
+        return [min(nodes)]
     section = file.section("DEPOT_SECTION")
-    listed = [(line, word) for line in section.lines for word in line.text.split() if word != "-1"]
-    if not listed:
+    depots: list[int] = []
+    for line in section.lines:
+        for word in line.text.split():
+            if word != "-1":
+                depots.append(depot := line.whole(line.number(word, "the depot"), "the depot"))
+                if depot not in nodes:
+                    raise line.error(f"the depot, node {depot}, is not in {table}")
+                if depots.count(depot) > 1:
+                    raise line.error(f"node {depot} is listed twice in DEPOT_SECTION")
+    if not depots:
         raise section.last.error("DEPOT_SECTION lists no depot")
-    line, word = listed[-1]
-    if len(listed) > 1:
-        raise line.error(
-            f"DEPOT_SECTION lists {len(listed)} nodes; several depots are not supported"
-        )
-    return line.whole(line.number(word, "the depot"), "the depot")
+    return depots
 
 
 def _places(file: Document, nodes: list[int], *, required: bool) -> list[Place]:
@@ -128,31 +205,24 @@ def _places(file: Document, nodes: list[int], *, required: bool) -> list[Place]:
     return [Place(rows[node].values[0], rows[node].values[1]) for node in nodes]
 
 
-def _windows(
-    file: Document, nodes: list[int], *, required: bool
-) -> tuple[float | None, dict[int, tuple[float, float]]]:
-    """The depot's closing time and the orders' windows."""
+def _closing_times(
+    file: Document, depots: list[int], nodes: list[int], *, required: bool
+) -> list[float]:
     if not required and "TIME_WINDOW_SECTION" not in file.sections:
-        return None, {}
+        return []
     rows = file.section("TIME_WINDOW_SECTION").table_for(nodes, "node", "opens", "due")
-    line, hours = rows.pop(nodes[0])
-    return line.closing_time(*hours), {n: row.line.window(*row.values) for n, row in rows.items()}
+    return [rows[depot].line.closing_time(*rows[depot].values) for depot in depots]
 
 
-def _service_times(file: Document, nodes: list[int]) -> dict[int, float]:
-    if "SERVICE_TIME" not in file.entries:
-        return _ticks(file, "SERVICE_TIME_SECTION", "service time", nodes)
-    line = file.entries["SERVICE_TIME"]
-    if "SERVICE_TIME_SECTION" in file.sections:
-        raise line.error("both SERVICE_TIME and a SERVICE_TIME_SECTION; keep one of them")
-    return dict.fromkeys(nodes[1:], line.not_negative(file.number("SERVICE_TIME"), "SERVICE_TIME"))
-
-
-def _ticks(file: Document, name: str, what: str, nodes: list[int]) -> dict[int, float]:
-    """An optional section that gives each order one time."""
-    if name not in file.sections:
-        return {}
-    rows = file.sections[name].table_for(nodes, "node", what)
-    line, [at_depot] = rows.pop(nodes[0])
-    line.depot_zeros({what: at_depot})
-    return {node: row.line.not_negative(row.values[0], what) for node, row in rows.items()}
+def _ticks(
+    file: Document, key: str, what: str, nodes: Collection[int], customers: Collection[int]
+) -> dict[int, float]:
+    """An optional time for each order, from a section or from one entry for all."""
+    if section := file.section_or_entry(key):
+        rows = section.table_for(nodes, "node", what)
+        for depot in rows.keys() - set(customers):
+            rows[depot].line.depot_zeros({what: rows[depot].values[0]})
+        return {node: row.line.not_negative(row.values[0], what) for node, row in rows.items()}
+    if key in file.entries:
+        return dict.fromkeys(customers, file.entry(key).not_negative(file.number(key), key))
+    return {}

@@ -8,9 +8,11 @@ from instances.lookup import load_instance
 from instances.model import InputError
 
 FILES = Path(__file__).with_name("files")
-KILBY, SOLOMON, WINDOWS, MATRIX = ALL = [
-    FILES / name for name in ("smallD.vrp", "solomon.txt", "windows.vrp", "matrix.vrp")
+KILBY, SOLOMON, WINDOWS, MATRIX, PAIRS, FLEET = ALL = [
+    FILES / name
+    for name in ("smallD.vrp", "solomon.txt", "windows.vrp", "matrix.vrp", "pairs.txt", "fleet.vrp")
 ]
+TRIPS = FILES / "trips.vrp"
 
 
 def edited(folder, original, *edits):
