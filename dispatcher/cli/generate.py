@@ -12,9 +12,10 @@ import typer
 from instances.formats.kilby import format_kilby
 from instances.formats.lines import spell
 from instances.generating import generator
-from instances.generating.feed_lines import TimedLines, csv_lines, json_lines
+from instances.generating.feed_lines import csv_lines, fleet_lines, json_lines
+from instances.generating.mixed import DayKind
 from instances.generating.pacing import write_paced
-from instances.model import InputError, Instance
+from instances.model import InputError
 
 STREAM_SPEED = 8.0  # ticks a second: the default day then takes 90 s
 _FORMATS = {".vrp": "kilby", ".dat": "kilby", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv"}
@@ -35,6 +36,25 @@ def generate(
         typer.Option(help="The side of the map.", show_default="50, less if the day is short"),
     ] = None,
     backlog: Annotated[int, typer.Option(help="Further orders, known at time 0.")] = 0,
+    kind: Annotated[
+        DayKind | None,
+        typer.Option(
+            "--kind",
+            metavar="KIND",
+            help="pickup, delivery, shipment, or mixed: all three, with returns and priorities.",
+        ),
+    ] = None,
+    window: Annotated[
+        float | None, typer.Option(help="Give each order a window of this many ticks.")
+    ] = None,
+    vehicles: Annotated[
+        int | None, typer.Option(help="A fleet of so many unlike vehicles, with shifts and breaks.")
+    ] = None,
+    depots: Annotated[int, typer.Option(help="Depots for that fleet.")] = 1,
+    fleet: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the depots and vehicles here, as JSON Lines."),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -52,8 +72,11 @@ def generate(
     ] = None,
 ) -> None:
     """Make a random day, as a file or a paced stream."""
+    from dispatcher.wording import count
+
     path = None if str(out) == "-" else out
-    kind = _format(path, stream)
+    form = _format(path, stream)
+    _check_fleet(fleet, path, form, vehicles)
     pace = _pace(stream, speed)
     day = generator.generate(
         distribution,
@@ -64,22 +87,33 @@ def generate(
         service=service,
         size=size,
         backlog=backlog,
+        kind=kind,
+        window=window,
+        vehicles=vehicles,
+        depots=depots,
     )
+    if form == "kilby" and day.rules != "open":
+        raise InputError(f"--out {path}: a Kilby file holds only a plain day; use .jsonl or .csv")
+    if fleet:
+        with _output(fleet) as file:
+            file.writelines(line + "\n" for line in fleet_lines(day))
+    if form == "csv":
+        depot = f"--depot {spell(day.depot.x)},{spell(day.depot.y)} --capacity {spell(capacity)}"
+        flags = (f"--fleet {fleet}" if fleet else depot) + (
+            f" --speed {spell(pace)}" if pace else ""
+        )
+        typer.echo(f"A CSV file holds only orders. Run it with {flags}", err=True)
+    lines = csv_lines(day) if form == "csv" else json_lines(day, pace, fleet=not fleet)
     with _output(path) as file:
-        if kind == "csv":
-            depot = f"{spell(day.depot.x)},{spell(day.depot.y)}"
-            flags = f"--depot {depot} --capacity {spell(day.capacity)}"
-            flags += f" --speed {spell(pace)}" if pace else ""
-            typer.echo(f"A CSV file holds only orders. Run it with {flags}", err=True)
         if pace:
             with suppress(KeyboardInterrupt):
-                write_paced(_feed(day, kind, pace), file, pace)
-        elif kind == "kilby":
+                write_paced(lines, file, pace)
+        elif form == "kilby":
             file.write(format_kilby(day))
         else:
-            file.writelines(line + "\n" for _, line in _feed(day, kind, None))
+            file.writelines(line + "\n" for _, line in lines)
     if path and not stream:
-        typer.echo(f"Wrote {len(day.orders):,} orders to {path}", err=True)
+        typer.echo(f"Wrote {count(len(day.orders), 'order')} to {path}", err=True)
 
 
 def _format(path: Path | None, stream: bool) -> str:
@@ -103,8 +137,15 @@ def _pace(stream: bool, speed: float | None) -> float | None:
     return speed
 
 
-def _feed(day: Instance, kind: str, pace: float | None) -> TimedLines:
-    return csv_lines(day) if kind == "csv" else json_lines(day, pace)
+def _check_fleet(fleet: Path | None, out: Path | None, form: str, vehicles: int | None) -> None:
+    if fleet and vehicles is None:
+        raise InputError("--fleet is the file for a fleet; add --vehicles with its size")
+    if fleet and fleet.suffix.lower() not in (".jsonl", ".ndjson"):
+        raise InputError(f"--fleet {fleet}: a fleet is written as JSON Lines; use .jsonl")
+    if fleet and out and fleet.resolve() == out.resolve():
+        raise InputError("--fleet names the file of --out; leave it out to have all in one file")
+    if form == "csv" and vehicles is not None and not fleet:
+        raise InputError(f"--out {out}: a CSV file holds only orders; add --fleet fleet.jsonl")
 
 
 @contextmanager

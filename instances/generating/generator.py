@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
 from random import Random
+from typing import get_args
 
 from instances.formats.kilby import CUTOFF
 from instances.formats.lines import spell
-from instances.model import InputError, Instance, Order, Place
+from instances.generating import mixed
+from instances.model import MOST_VEHICLES, InputError, Instance, Order, Place
 from instances.text import MAX_NUMBER
 
 MAX_ORDERS = 500_000  # such a day still fits the limit on a file's size
+MAX_DEPOTS = 100
 SIZE = 50.0  # the thesis states neither the map's side nor the demands; see docs/instances.md
 MAX_DEMAND = 10
 CLUSTER_RADIUS = 0.08  # of the map's side
@@ -64,12 +68,17 @@ def generate(
     service: float = 0,
     size: float | None = None,
     backlog: int = 0,
+    kind: mixed.DayKind | None = None,
+    window: float | None = None,
+    vehicles: int | None = None,
+    depots: int = 1,
     name: str | None = None,
 ) -> Instance:
     """A day with `backlog` orders at time 0, then `rate` orders a tick on average.
 
     The depot is the centre of a square of side `size`. By default that is 50, or less where a
     short day needs it for every order to be served before closing under `workday` rules.
+    `window` is the width of every order's window, and `vehicles` the size of a mixed fleet.
     """
     if distribution not in DISTRIBUTIONS:
         raise InputError(f"no distribution {distribution!r}; use {', '.join(DISTRIBUTIONS)}")
@@ -78,6 +87,13 @@ def generate(
     _require("capacity", capacity, least=1)
     _require("service", service, least=0)
     _require("backlog", backlog, least=0)
+    if kind not in (None, *get_args(mixed.DayKind)):
+        raise InputError(f"no kind {kind!r}; use {', '.join(get_args(mixed.DayKind))}")
+    _require("window", 1 if window is None else window, least=1)
+    _require("vehicles", 1 if vehicles is None else vehicles, least=1, most=MOST_VEHICLES)
+    _require("depots", depots, least=1, most=MAX_DEPOTS)
+    if depots > (vehicles or 1):
+        raise InputError(f"{depots} depots need a fleet; give at least {depots} vehicles")
     if (expected := backlog + rate * length) > MAX_ORDERS:
         raise InputError(
             f"that day would have about {expected:,.0f} orders, and the limit is {MAX_ORDERS:,}; "
@@ -98,7 +114,7 @@ def generate(
             Order(id=str(number), place=place, demand=demand, time=time, service=float(service))
         )
 
-    return Instance(
+    day = Instance(
         name=name or f"{distribution}-{spell(rate)}-{seed}",
         depot=Place(side / 2, side / 2),
         capacity=float(capacity),
@@ -108,6 +124,17 @@ def generate(
         rules="open",
         cutoff=CUTOFF,
     )
+    if kind in (None, "pickup") and window is None and vehicles is None:
+        return day
+    bases = mixed.make_depots(depots, side) if vehicles else ()
+    fleet = mixed.make_vehicles(vehicles or 0, bases, capacity, length, side, window or 0)
+    if kind:
+        orders = mixed.with_kinds(orders, kind, seed, side, bases, fleet)
+    if window:
+        orders = mixed.with_windows(orders, window, seed, length, side)
+    # Open rules and the cutoff belong to the benchmark of plain days.
+    day = replace(day, rules="workday", closes=None, cutoff=None)
+    return replace(day, orders=tuple(orders), depots=bases, vehicles=fleet)
 
 
 def _arrivals(draw: _Draw, rate: float, length: float) -> Iterator[float]:
@@ -129,7 +156,7 @@ def _side_that_fits(length: float, service: float) -> float:
     return side
 
 
-def _require(name: str, value: float, *, least: float) -> float:
-    if not least <= value <= MAX_NUMBER:  # NaN fails too
-        raise InputError(f"{name} is {value}; it must be from {least:g} to {MAX_NUMBER:g}")
+def _require(name: str, value: float, *, least: float, most: float = MAX_NUMBER) -> float:
+    if not least <= value <= most:  # NaN fails too
+        raise InputError(f"{name} is {value}; it must be from {least:g} to {most:g}")
     return value

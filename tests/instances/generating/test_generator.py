@@ -6,18 +6,23 @@ from hypothesis import given, strategies as st
 
 from instances.formats.kilby import format_kilby, parse_kilby
 from instances.generating.generator import DISTRIBUTIONS, generate
-from instances.lookup import load_instance, sample_names
+from instances.lookup import load_instance, locate, sample_names
 from instances.model import InputError
 from instances.samples import RECIPES
+from instances.samples.town import town_lines
 
 
 def apart(a, b):
     return math.hypot(a.x - b.x, a.y - b.y)
 
 
-@pytest.mark.parametrize("name", sorted({*RECIPES, *sample_names()}))
+@pytest.mark.parametrize("name", sorted({*RECIPES, *sample_names()} - {"town"}))
 def test_a_sample_is_what_the_generator_gives(name):
     assert load_instance(name) == RECIPES[name](name=name)
+
+
+def test_the_town_is_what_its_recipe_gives():
+    assert locate("town").read_text().splitlines() == list(town_lines())
 
 
 def test_the_demo_opens_with_work_for_several_vehicles():
