@@ -4,12 +4,14 @@ import asyncio
 from collections.abc import Callable, Iterable, Sequence
 
 from dispatcher.core.metric import straight_line
+from dispatcher.core.state import State
 from dispatcher.options import RADIUS
 from dispatcher.roads.client import OsrmClient, ServerDown
 from dispatcher.roads.fetching import DepotOffMap, PlaceFetcher
+from dispatcher.roads.places import on_earth, order_places, other_places
 from dispatcher.roads.table import RoadTable
 from dispatcher.wording import count
-from feeds.messages import BadLine, Message, NewOrder
+from feeds.messages import BadLine, Message
 from instances.model import Place
 
 MOST_PLACES = 3000  # the table grows with their square, to some 90 MB
@@ -22,7 +24,7 @@ GRACE = 10
 
 
 class Roads:
-    """While the server is up, an order's roads are known before the day sees the order. So what
+    """While the server is up, a message's roads are known before the day sees it. So what
     `run` does in the background, and when, changes no event of a replay."""
 
     def __init__(
@@ -42,7 +44,7 @@ class Roads:
         self._in_use: Callable[[], list[Place]] = list
         self._sweeps = 0
         self._last_used: dict[Place, int] = {}
-        self._off_road: set[Place] = set()  # taken during an outage, and found unroutable after it
+        self._off_road: set[Place] = set()  # in the day, although no road leads there
         self._outage: ServerDown | None = None
         self._answered = self._behind = self._full = False
 
@@ -62,9 +64,13 @@ class Roads:
             return "table full, some straight lines"
         return "catching up" if self._behind else "up"
 
-    async def admit(self, messages: list[Message]) -> list[Message]:
-        """Fetch the roads of new orders. One that no vehicle can drive to becomes a BadLine."""
-        places = self._within_radius(m.place for m in messages if isinstance(m, NewOrder))
+    async def admit(self, messages: list[Message], state: State | None = None) -> list[Message]:
+        """Fetch the roads of the places that the messages bring into the day of `state`. An order
+        that no vehicle can drive to becomes a BadLine."""
+        others = [p for message in messages for p in other_places(message, state) if on_earth(p)]
+        stops = [p for message in messages for p in order_places(message) if on_earth(p)]
+        near = [place for place in stops if straight_line(self._depot, place) <= self._radius]
+        places = list(dict.fromkeys([*others, *near]))
         refused: dict[Place, str] = {}
         if self.up and any(place not in self.metric.slots for place in places):
             async with self._lock:
@@ -74,6 +80,7 @@ class Roads:
                 except ServerDown as outage:
                     self._go_down(outage)
         self._touch(place for place in places if place in self.metric.slots)
+        self._take_off_road({p: refused[p] for p in others if p in refused}, "it stays in the day")
         return [_unless_refused(message, refused) for message in messages]
 
     async def run(self, in_use: Callable[[], list[Place]]) -> None:
@@ -123,11 +130,7 @@ class Roads:
         if self._outage:  # only now, since a sick server may well answer the smallest request
             self._outage = None
             self._notify(f"the road server {self._url} is back; planning on roads again", False)
-        if refused:
-            self._off_road.update(refused)
-            text = _explained(*next(iter(refused.items())))
-            more = f", as are {count(len(refused) - 1, 'other place')}" * (len(refused) > 1)
-            self._notify(f"{text}; it was accepted already, and is on straight lines{more}", True)
+        self._take_off_road(refused, "it was accepted already")
         return bool(batch)
 
     async def _connect(self) -> None:
@@ -151,15 +154,12 @@ class Roads:
             )
         self._notify(text, True)
 
-    def _within_radius(self, places: Iterable[Place]) -> list[Place]:
-        return [
-            place
-            for place in dict.fromkeys(places)
-            if place.geographic
-            and abs(place.x) <= 180
-            and abs(place.y) <= 90
-            and straight_line(self._depot, place) <= self._radius
-        ]
+    def _take_off_road(self, refused: dict[Place, str], why_kept: str) -> None:
+        if new := [place for place in refused if place not in self._off_road]:
+            self._off_road.update(new)
+            more = f", as are {count(len(new) - 1, 'other place')}" * (len(new) > 1)
+            text = _explained(new[0], refused[new[0]])
+            self._notify(f"{text}; {why_kept}, and is on straight lines{more}", True)
 
     def _touch(self, places: Iterable[Place]) -> None:
         self._last_used.update(dict.fromkeys(places, self._sweeps))
@@ -193,8 +193,10 @@ def _explained(place: Place, cause: str) -> str:
 
 
 def _unless_refused(message: Message, refused: dict[Place, str]) -> Message:
-    if not isinstance(message, NewOrder) or message.place not in refused:
-        return message
-    # Without its time, so that the sender of an order for later hears of it now.
-    reason = _explained(message.place, refused[message.place])
-    return BadLine(reason=reason, origin=message.origin, text=message.text)
+    for place in order_places(message):
+        if place in refused:
+            which = "" if place == getattr(message, "place", None) else "the pickup at "
+            # Without its time, so that the sender of an order for later hears of it now.
+            reason = which + _explained(place, refused[place])
+            return BadLine(reason=reason, origin=message.origin, text=message.text)
+    return message

@@ -9,7 +9,16 @@ import pytest
 from dispatcher.core.metric import Metric, Site
 from dispatcher.roads import client, network
 from dispatcher.roads.network import Roads
-from feeds.messages import BadLine, Cancel, NewOrder, Origin
+from feeds.messages import (
+    BadLine,
+    Cancel,
+    ChangeOrder,
+    NewDepot,
+    NewOrder,
+    NewVehicle,
+    Origin,
+    Strand,
+)
 from instances.model import Place
 from tests.dispatcher.roads.mock_server import DEPOT, metres, seconds, spot
 
@@ -162,6 +171,31 @@ async def test_an_unroutable_order_is_rejected_with_its_cause_and_spares_the_res
     assert judged == messages
     assert_on_roads(roads, [place for index, place in enumerate(places) if index not in causes])
     assert roads.up and not notices
+
+
+async def test_every_place_of_a_message_gets_roads_and_only_orders_are_rejected(server):
+    roads, notices = connect(server)
+    server.snaps[spot(99)] = 9000
+
+    def messages(places):
+        return [
+            NewOrder(place=spot(0), pickup=places[0]),
+            ChangeOrder(id="A", place=places[1], stated=("place",)),
+            NewDepot(id="North", place=places[2]),
+            NewVehicle(id="van", start=places[3], end=places[4]),
+            NewVehicle(id="bike", end="anywhere"),
+            Strand(vehicle="van", place=places[5]),
+        ]
+
+    assert await roads.admit(messages(spots(6, 1))) == messages(spots(6, 1))
+    assert_on_roads(roads, spots(7))
+    at_sea = messages([spot(99)] * 6)
+    for _ in range(2):
+        shipment, change, *others = await roads.admit(at_sea)
+    assert shipment.reason.startswith("the pickup at lat") and "9.0 km" in change.reason
+    assert others == at_sea[2:]
+    [(text, warning)] = notices
+    assert warning and "9.0 km" in text and "straight lines" in text
 
 
 async def test_a_new_order_is_not_blamed_for_a_place_that_the_map_has_lost(server):
