@@ -3,6 +3,8 @@
 The names in `__all__` are its Python interface. Everything else is private.
 """
 
+from importlib.util import find_spec
+from os.path import dirname
 from typing import TYPE_CHECKING
 
 __all__ = [
@@ -22,6 +24,22 @@ __all__ = [
     "register_solver",
     "run",
 ]
+
+
+def _refuse_namesakes() -> None:
+    """A user's own solvers.py would be imported in place of our package of that name."""
+    for name in ("solvers", "feeds", "instances"):
+        spec = find_spec(name)
+        if spec and spec.origin and dirname(dirname(spec.origin)) != dirname(dirname(__file__)):
+            raise ImportError(
+                f"{spec.origin} hides the dispatcher's own package {name!r};"
+                f" give yours another name, such as my_{name}",
+                name=name,
+                path=spec.origin,
+            )
+
+
+_refuse_namesakes()
 
 if TYPE_CHECKING:
     from dispatcher.api import Day, Result, load, run

@@ -11,16 +11,18 @@ from typing import Any, ParamSpec, Protocol, cast
 import msgspec
 
 from dispatcher.core import events as ev
+from dispatcher.core.metric import Metric
 from dispatcher.core.settings.day import RunSettings
 from dispatcher.core.settings.declaration import settings_of
 from dispatcher.core.settings.feeds import FileSettings
 from dispatcher.core.summary import Summary
+from dispatcher.days import load_day, playable_start
 from dispatcher.log import encode
-from dispatcher.options import Options
+from dispatcher.options import Options, metric_for
 from dispatcher.runtime.journal import Journal
 from dispatcher.simulate import PlayedDay, simulate
 from feeds.messages import NewOrder
-from feeds.recording import Recording, load_recording
+from feeds.recording import Recording
 
 P = ParamSpec("P")
 Name = str | os.PathLike[str]
@@ -29,8 +31,19 @@ Name = str | os.PathLike[str]
 class Day:
     """A recorded day, made by `load`. It can be run any number of times."""
 
-    def __init__(self, recording: Recording) -> None:
-        self._recording = recording
+    def __init__(self, source: str, files: FileSettings, options: Options) -> None:
+        self._source = os.path.abspath(source) if os.path.isfile(source) else source
+        self._files = files
+        self._recording = load_day(source, files, options)
+        self._read_for = _fleet_terms(options)
+
+    def _recording_for(self, options: Options) -> Recording:
+        """A file is read again for a fleet that may give its columns another meaning."""
+        if _fleet_terms(options) == self._read_for:
+            return self._recording
+        if options.fleet is None and not Path(self._source).is_file():  # a name, or a pipe
+            return self._recording
+        return load_day(self._source, self._files, options)
 
     @property
     def name(self) -> str:
@@ -48,8 +61,8 @@ class Day:
 class Result:
     """What happened in a day, made by `run`."""
 
-    def __init__(self, outcome: PlayedDay) -> None:
-        self._outcome = outcome
+    def __init__(self, outcome: PlayedDay, metric: Metric) -> None:
+        self._outcome, self._metric = outcome, metric
 
     @property
     def summary(self) -> Summary:
@@ -88,7 +101,7 @@ def _loader(kind: Callable[P, FileSettings]) -> _Load[P]:
     def load(name_or_path: Name, **keywords: Any) -> Day:
         """Read whatever `dispatcher replay` takes. Raises InputError if it cannot be used."""
         files = FileSettings(**_converted(kind, keywords))
-        return Day(load_recording(os.fspath(name_or_path), files.reading()))
+        return Day(os.fspath(name_or_path), files, Options())
 
     return cast(_Load[P], _with_keywords(load, kind))
 
@@ -96,11 +109,17 @@ def _loader(kind: Callable[P, FileSettings]) -> _Load[P]:
 def _runner(kind: Callable[P, RunSettings]) -> _Run[P]:
     def run(day: Day | Name, **keywords: Any) -> Result:
         """Play a day in this process. The keywords are the flags of `dispatcher replay`."""
-        options = Options(**_converted(kind, keywords))
-        loaded = day if isinstance(day, Day) else load(day)
-        return Result(simulate(loaded._recording, options))
+        options = Options(**_converted(kind, keywords)).checked()
+        loaded = day if isinstance(day, Day) else Day(os.fspath(day), FileSettings(), options)
+        recording = loaded._recording_for(options)
+        start = playable_start(recording, options)
+        return Result(simulate(recording, options), metric_for(start, recording))
 
     return cast(_Run[P], _with_keywords(run, kind))
+
+
+def _fleet_terms(options: Options) -> tuple[object, ...]:
+    return options.fleet, options.amounts, options.names
 
 
 def _converted(kind: Any, keywords: dict[str, Any]) -> dict[str, Any]:

@@ -4,17 +4,19 @@
 """
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Self
 
 from dispatcher.core.event_base import coordinates_of
 from dispatcher.core.settings import parsers
 from dispatcher.core.settings.day import DaySettings, RunSettings
-from dispatcher.core.settings.declaration import Group, Setting, parsed, settings_of
+from dispatcher.core.settings.declaration import Group, Setting, parsed
 from dispatcher.core.start import VERSION, Start
+from dispatcher.fleet import first_place, starting_fleet
 from dispatcher.roads.address import check_url
 from feeds.fields.times import Timebase
-from feeds.messages import Fleet, NewOrder, Origin
-from instances.model import InputError, Place, Rules, fields_of
+from feeds.messages import Fleet, Message, NewOrder, Origin
+from instances.model import InputError, Rules, fields_of
 
 if TYPE_CHECKING:
     from dispatcher.core.metric import Metric
@@ -43,7 +45,23 @@ class Options(RunSettings, frozen=True, kw_only=True):
         check_solver(self.solver, parsers.parameters(self.parameters))
         if self.osrm is not None:
             check_url(self.osrm)
+        if self.fleet is not None and self.vehicles is not None:
+            raise InputError(
+                "--fleet describes every vehicle, so leave --vehicles out of flags and config"
+            )
         return parsed(self)
+
+    @property
+    def amounts(self) -> tuple[str, ...]:
+        """The names in `--capacity`, by which a sheet's columns of amounts are found."""
+        capacity = self.capacity and parsers.capacity(self.capacity)
+        return tuple(capacity) if isinstance(capacity, dict) else ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those in `--vehicles`, by which a sheet's column of drivers is found."""
+        vehicles = self.vehicles and parsers.count_or_names(self.vehicles)
+        return vehicles if isinstance(vehicles, tuple) else ()
 
     def start(
         self,
@@ -51,43 +69,43 @@ class Options(RunSettings, frozen=True, kw_only=True):
         timebase: Timebase,
         *,
         geographic: bool,
+        messages: Sequence[Message] = (),
         name: str = "",
+        source: str = "",
         rules: Rules = "workday",
         cutoff: float | None = None,
         tabled: bool = False,
     ) -> Start:
-        """The start event. `fleet`, `rules` and `cutoff` are the source's; options win."""
+        """The start event. `fleet`, `rules` and `cutoff` are the source's; options win.
+
+        `messages` are those known so far, for the depots and vehicles that they describe.
+        """
         given = self.checked()
-        depot = given._depot(geographic) or fleet.depot
-        capacity = given.capacity or fleet.capacity
-        if depot is None or capacity is None:
-            missing = ["--depot"] * (depot is None) + ["--capacity"] * (capacity is None)
-            raise InputError(
-                f"{name or 'the feed'} does not state the fleet: give {' and '.join(missing)}, or"
-                ' open it with a line such as {"type":"fleet","depot":{"x":0,"y":0},"capacity":100}'
-            )
+        starting = starting_fleet(given, fleet, messages, geographic, source or name)
+        depot = starting.depot
         if self.osrm and not depot.geographic:
             raise InputError("--osrm needs orders with lat and lon")
         rules = self.rules or rules
         closes, cutoff = given._closes_and_cutoff(rules, fleet, cutoff, timebase)
-        vehicles = given.vehicles or fleet.names or fleet.vehicles
-        if vehicles is not None:
-            vehicles = settings_of(Options)["vehicles"].read(vehicles)
+        settings = fields_of(given, DaySettings)
+        if self.orders_until is not None:
+            settings["orders_until"] = _moment("orders-until", self.orders_until, timebase)
         speed = given.vehicle_speed or fleet.speed
         straight = "haversine" if depot.geographic else "euclidean"
         return Start(
-            **fields_of(given, DaySettings),
+            **settings,
             t=0.0,
             version=VERSION,
             name=name,
             depot=coordinates_of(depot),
-            capacity=float(capacity),
+            has_depot=starting.has_depot,
+            capacity=starting.capacity,
             speed=(speed or ROAD_SPEED) / 60 if depot.geographic else float(speed or 1),
             metric="road" if self.osrm or tabled else straight,  # type: ignore[arg-type]
             parameters=parsers.parameters(self.parameters),
             rules=rules,
-            vehicles=len(vehicles) if isinstance(vehicles, tuple) else vehicles,
-            names=vehicles if isinstance(vehicles, tuple) else (),
+            vehicles=starting.vehicles,
+            names=starting.names,
             closes=closes,
             length=fleet.length,
             cutoff=cutoff,
@@ -105,7 +123,7 @@ class Options(RunSettings, frozen=True, kw_only=True):
         timebase = Timebase(recording.epoch)
         timebase.used = recording.epoch is not None
         orders = [message for message in recording.messages if isinstance(message, NewOrder)]
-        place = recording.fleet.depot or (orders[0].place if orders else None)
+        place = first_place(recording.fleet, recording.messages)
         for order in orders:
             if place and (cause := mixture(order.place, place)):
                 where = order.origin or Origin(recording.name)
@@ -114,26 +132,20 @@ class Options(RunSettings, frozen=True, kw_only=True):
             recording.fleet,
             timebase,
             geographic=place is not None and place.geographic,
+            messages=recording.messages,
             name=recording.name,
+            source=orders[0].origin.source if orders and orders[0].origin else "",
             rules=recording.rules,
             cutoff=recording.cutoff,
             tabled=recording.matrix is not None,
         )
 
-    def _depot(self, geographic: bool) -> Place | None:
-        if self.depot is None:
-            return None
-        first, second = self.depot
-        if not geographic:
-            return Place(first, second)
-        if abs(first) > 90 or abs(second) > 180:
-            raise InputError(f"--depot {first:g},{second:g} is not on Earth; write it as LAT,LON")
-        return Place(second, first, geographic=True)
-
     def _closes_and_cutoff(
         self, rules: Rules, fleet: Fleet, cutoff: float | None, timebase: Timebase
     ) -> tuple[float | None, float | None]:
         closes = fleet.closes if self.closes is None else _moment("closes", self.closes, timebase)
+        if self.closes is not None and not closes:
+            raise InputError(f"--closes: {self.closes} is not after the start of the day")
         cutoff = cutoff if self.cutoff is None else self.cutoff
         if rules == "open":
             for flag in ("closes", "cutoff", "service"):
@@ -154,7 +166,7 @@ def _moment(flag: str, value: float | str, timebase: Timebase) -> float:
         tick = timebase.tick(str(value), after=0.0)
     except InputError as error:
         raise InputError(f"--{flag}: {error}") from None
-    if not 0 < tick < math.inf:
+    if not 0 <= tick < math.inf:
         raise InputError(f"--{flag}: {value} is not after the start of the day")
     return tick
 

@@ -15,6 +15,7 @@ from dispatcher.cli.export import export
 from dispatcher.cli.fetch import fetch
 from dispatcher.cli.flags import GroupedHelp, with_flags
 from dispatcher.cli.generate import generate
+from dispatcher.cli.report import report
 from dispatcher.cli.review import review
 from dispatcher.cli.solve import solve
 from dispatcher.cli.solvers import solvers
@@ -22,7 +23,10 @@ from instances.model import InputError
 
 # Each command, with the examples that end its help.
 COMMANDS: dict[Callable[..., None], list[str]] = {
-    replay: ["replay demo", "replay orders.csv --depot 48.2,16.37 --capacity 40 --vehicles 3"],
+    replay: [
+        "replay demo",
+        "replay orders.csv --kind delivery --depot 48.2,16.37 --capacity kg=800 --vehicles 3",
+    ],
     live: [
         "generate --stream | dispatcher live -",
         "live today.csv reports.jsonl --depot 48.2,16.37 --capacity 40 --confirm",
@@ -30,6 +34,7 @@ COMMANDS: dict[Callable[..., None], list[str]] = {
     resume: ["resume", "resume journal.jsonl --no-follow --headless"],
     review: ["review day.jsonl", "review day.jsonl --headless --json"],
     export: ["export day.jsonl --out sheets/", "export day.jsonl --out day.geojson"],
+    report: ["report day.jsonl", "report day.jsonl --out day.html"],
     solve: ["solve demo", "solve X-n101-k25.vrp --seconds 10 --sol plan.sol"],
     generate: ["generate --out day.jsonl", "generate --distribution clustered --stream"],
     bench: ["bench plan.toml", "bench plan.toml --seeds 1 --only lns"],

@@ -13,8 +13,9 @@ from dispatcher.core.settings.parsers import as_typed
 from instances.model import InputError
 
 # Keys outside any table apply to these commands. A table is named after the command it is for.
-DAY_COMMANDS = ("replay", "live", "resume", "review")
-PAIRS = ("set", "column")
+DAY_COMMANDS = ("replay", "live", "resume", "review", "check")
+PAIRS = ("set", "column", "capacity")  # may be tables
+FILES = ("fleet", "tls-cert", "tls-key")  # looked for beside the config file first
 
 
 def config_path(named: Path | None) -> Path | None:
@@ -37,7 +38,12 @@ def read_defaults(path: Path, context: Any) -> dict[str, dict[str, Any]]:
     defaults: dict[str, dict[str, Any]] = {name: {} for name in commands}
     sections = {key: table.pop(key) for key in commands if isinstance(table.get(key), dict)}
     general = [name for name in DAY_COMMANDS if name in commands]
-    for names, section in [(general, table), *(([n], section) for n, section in sections.items())]:
+    # `check` says how `replay` would read a file, so it takes that table too, and then its own.
+    own = [
+        ([name, *["check"] * (name == "replay" and "check" in commands)], sections[name])
+        for name in sections
+    ]
+    for names, section in [(general, table), *own]:
         for written, value in section.items():
             key = written.replace("_", "-")
             takers = [name for name in names if key in flags[name]]
@@ -64,9 +70,12 @@ def _flags(command: Any) -> dict[str, Any]:
 def _value(path: Path, key: str, value: object, parameter: Any, context: Any) -> object:
     """The value as it would be typed, so that the flag's own checks apply to it."""
     if key in PAIRS and isinstance(value, dict):
-        return [f"{name}={as_typed(item)}" for name, item in value.items()]
+        value = [f"{name}={as_typed(item)}" for name, item in value.items()]
     if isinstance(value, dict):
         raise InputError(f"{path}: {key} takes one value, not a table")
+    if key in FILES and isinstance(value, str):
+        beside = path.parent / os.path.expanduser(value)
+        value = beside if os.path.exists(beside) else value
     items = [as_typed(item) for item in value] if isinstance(value, list) else [as_typed(value)]
     if parameter.multiple:
         return items

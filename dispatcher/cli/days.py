@@ -28,18 +28,18 @@ def replay(
 ) -> None:
     """Play a recorded day on its own clock, which waits for the solver."""
     from dispatcher.cli.running import open_outputs, run
+    from dispatcher.days import load_day, playable_start
     from dispatcher.runtime.journal import Journal
     from dispatcher.runtime.replay import Replay
-    from feeds.recording import load_recording
     from instances.lookup import locate
 
     def reopen(name: str) -> Replay:
-        return Replay(load_recording(name, files.reading()), options, pace=output.speed)
+        return Replay(load_day(name, files, options), options, pace=output.speed)
 
     options = options.checked()
-    recording = load_recording(day, files.reading())
-    options.replay_start(recording)  # a wrong call must not cost the user an earlier log
-    output.keep_apart([] if day == "-" else [locate(day)])
+    recording = load_day(day, files, options)
+    playable_start(recording, options)  # a wrong call must not cost the user an earlier log
+    output.keep_apart([*([] if day == "-" else [locate(day)]), *_fleet_file(options)])
     outputs = open_outputs(output, Journal.for_replay(output.log_path) if output.log_path else None)
     session = Replay(recording, options, outputs, pace=output.speed, watched=output.watched)
     raise typer.Exit(run(session, output, reopen))
@@ -71,8 +71,15 @@ def live(
             "no orders are piped in; name a file to follow, or try:"
             " dispatcher generate --stream | dispatcher live -"
         )
-    output.keep_apart([Path(name) for name in names if name != "-"])
-    sources = Sources(tuple(names), output.speed or 0.0, **asdict(settings))
+    output.keep_apart([*(Path(name) for name in names if name != "-"), *_fleet_file(options)])
+    sources = Sources(
+        **asdict(settings),
+        feeds=tuple(names),
+        pace=output.speed or 0.0,
+        by_words=True,
+        amounts=options.amounts,
+        vehicles=options.names,
+    )
     journal = Journal.for_live(output.log_path or journal_folder.new_journal_path())
     try:
         outputs = open_outputs(output, journal)
@@ -125,3 +132,7 @@ def resume(
     session = Live(sources, past, outputs, watched=output.watched, stdin_fd=os.dup(0))
     del past  # a long day's events are not needed without the console
     raise typer.Exit(run(session, output))
+
+
+def _fleet_file(options: Options) -> list[Path]:
+    return [Path(options.fleet)] if options.fleet else []

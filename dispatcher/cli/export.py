@@ -27,9 +27,12 @@ def export(
         Literal["point", "comma"],
         typer.Option(help="comma writes CSV with 1,5 and semicolons between the cells."),
     ] = "point",
+    loading_lists: Annotated[
+        bool, typer.Option("--loading-lists", help="Write only what each trip loads.")
+    ] = False,
 ) -> None:
     """Write a day's stop sheets as CSV or a workbook, or its routes as GeoJSON."""
     from dispatcher.export.output import export_log
 
-    if warning := export_log(log, out, format, comma=decimal == "comma"):
+    if warning := export_log(log, out, format, decimal == "comma", loading_lists):
         print(f"dispatcher: {warning}", file=sys.stderr)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from msgspec import Struct
 from typer import Option
@@ -107,11 +107,3 @@ class GroupedHelp(TyperCommand):
             with formatter.section("Examples"):
                 for example in self.epilog.splitlines():
                     formatter.write(f"  dispatcher {example}\n")
-
-
-# Until `solve` takes its flags from the declarations.
-Solver = Annotated[str, Option(metavar="NAME", help="How to plan; see: dispatcher solvers.")]
-Set = Annotated[list[str] | None, Option("--set", help="A parameter of the solver.")]
-Seed = Annotated[int, Option(help="Seeds the solver.", min=0, max=2**31)]
-Rules = Annotated[Literal["open", "workday"] | None, Option(help="open ignores all times.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]

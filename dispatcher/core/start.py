@@ -20,6 +20,12 @@ class Sources(LiveSettings, frozen=True):
 
     feeds: tuple[str, ...]
     pace: float
+    by_words: bool = (
+        False  # whether headers are read by their words, which the first release did not
+    )
+    amounts: tuple[str, ...] = ()  # the names in --capacity
+    vehicles: tuple[str, ...] = ()  # and those in --vehicles
+    listen: str | None = None  # only so that `resume` can remind the user of it
 
 
 class Start(DaySettings[float], frozen=True, tag_field="type", tag="start"):

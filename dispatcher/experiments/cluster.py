@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from dispatcher.experiments.play import RunOutcome, RunTask, failure
 from dispatcher.experiments.processes import ProcessPool, Runner
-from dispatcher.experiments.runs import DISTRIBUTION, own_version
+from dispatcher.experiments.runs import DISTRIBUTION, install_hint, own_version
 from instances.model import InputError
 
 CONNECT_SECONDS = 10
@@ -106,7 +106,7 @@ async def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(f"--scheduler needs Dask: pip install '{DISTRIBUTION}[cluster]'") from None
+        raise InputError(f"--scheduler needs Dask: {install_hint('cluster')}") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we say what went wrong ourselves
     try:
         return await Client(
@@ -123,4 +123,4 @@ async def _check_versions(client: Any) -> None:
     for worker, found in (await client.run(version, DISTRIBUTION, on_error="return")).items():
         if not isinstance(found, OSError) and found != own_version():  # not one that just left
             has = f"has version {found}" if isinstance(found, str) else "lacks the dispatcher"
-            raise InputError(f"worker {worker} {has}; install {DISTRIBUTION} {own_version()} there")
+            raise InputError(f"worker {worker} {has}; install version {own_version()} there")

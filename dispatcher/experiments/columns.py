@@ -10,6 +10,7 @@ FIRST_COLUMNS = (
     *("max_wait", "orders", "served", "late", "rejected", "vehicles", "replans", "fallbacks"),
     *("solver_seconds", "dynamism", "effective_dynamism", "error", "run"),
 )
+LATER_FIGURES = ("cost", "failed", "left", "missed_breaks")
 
 _COMPARED = {
     "fleet" if name == "vehicles" else name: setting  # `vehicles` counts those that were used
@@ -17,5 +18,5 @@ _COMPARED = {
     if setting.compared or name == "policy"
 }
 # `run` stays last, so that a line with a whole key is a whole line.
-COLUMNS = (*dict.fromkeys([*FIRST_COLUMNS[:-1], *_COMPARED]), "run")
+COLUMNS = (*dict.fromkeys([*FIRST_COLUMNS[:-1], *_COMPARED, *LATER_FIGURES]), "run")
 SETTING_COLUMNS = {column: _COMPARED[column] for column in COLUMNS if column in _COMPARED}

@@ -11,8 +11,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from feeds.reading import Reading
-from feeds.recording import Recording, load_recording, recording_of
+from feeds.recording import Recording, recording_of
 from instances.formats.lines import spell
 from instances.generating.generator import generate
 from instances.lookup import locate
@@ -34,6 +33,10 @@ class GeneratedDay(Struct, frozen=True, forbid_unknown_fields=True, omit_default
     service: float | None = None
     size: float | None = None
     backlog: int | None = None
+    kind: str | None = None
+    window: float | None = None
+    vehicles: int | None = None
+    depots: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +58,20 @@ def generated_source(settings: GeneratedDay) -> ExperimentDay:
     return ExperimentDay(name, digest(msgspec.json.encode(nameless)), settings)
 
 
-def file_sources(text: str, folder: Path, reading: Callable[[], Reading]) -> list[ExperimentDay]:
+def file_sources(text: str, folder: Path, load: Callable[[Path], Recording]) -> list[ExperimentDay]:
     """A relative path is looked for beside the plan, then in the working folder."""
     sources = []
     for path in _paths(os.path.expanduser(text), folder):
         if not path.is_file():
             raise InputError(f"{path}: is not a regular file, so it cannot be read again")
-        recording = load_recording(path, reading())
+        recording = load(path)
         sources.append(ExperimentDay(recording.name, digest(read_bytes(path)), recording))
     return sources
+
+
+def beside(text: str, folder: Path) -> Path:
+    path = Path(os.path.expanduser(text))
+    return folder / path if os.path.isfile(folder / path) else path
 
 
 def digest(data: bytes) -> str:

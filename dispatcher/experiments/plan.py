@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,17 +21,20 @@ from dispatcher.core.settings.day import RunSettings
 from dispatcher.core.settings.declaration import settings_of
 from dispatcher.core.settings.feeds import FileSettings
 from dispatcher.core.settings.parsers import as_typed
+from dispatcher.days import load_day, playable_start
 from dispatcher.experiments.columns import SETTING_COLUMNS
 from dispatcher.experiments.days import (
     ExperimentDay,
     GeneratedDay,
     Label,
+    beside,
+    digest,
     file_sources,
     generated_source,
 )
 from dispatcher.options import Options
 from instances.model import InputError
-from instances.text import read_text
+from instances.text import read_bytes, read_text
 
 MOST_RUNS = 1_000_000
 
@@ -86,6 +90,7 @@ class Experiment:
     sources: list[ExperimentDay]
     setups: list[Setup]
     files: FileSettings
+    fleet: str | None  # the digest of its fleet's file
 
 
 def read_plan(path: Path) -> Experiment:
@@ -95,12 +100,17 @@ def read_plan(path: Path) -> Experiment:
         files = FileSettings(
             **{n: settings.pop(n) for n in settings.keys() & settings_of(FileSettings)}
         )
+        fleet = None
+        if "fleet" in settings:
+            with _at("fleet"):
+                settings["fleet"] = str(beside(settings["fleet"], path.parent))
+                fleet = digest(read_bytes(Path(settings["fleet"])))
         conditions = _conditions(settings)
         setups = _setups(file, conditions)
         sources = _sources(file, path.parent, files, conditions)
         if (runs := len(sources) * sum(setup.seeds for setup in setups)) > MOST_RUNS:
             raise InputError(f"it makes {runs:,} runs, and the limit is {MOST_RUNS:,}")
-    return Experiment(path.stem, sources, setups, files)
+    return Experiment(path.stem, sources, setups, files, fleet)
 
 
 @contextmanager
@@ -219,7 +229,9 @@ def _sources(
             if isinstance(given, GeneratedDay):
                 found = [generated_source(given)]
             else:
-                found = file_sources(given, folder, files.reading)
+                found = file_sources(
+                    given, folder, partial(load_day, files=files, options=conditions[0])
+                )
             for source in found:
                 _check_playable(source, conditions)
         sources += found
@@ -232,10 +244,10 @@ def _check_playable(source: ExperimentDay, conditions: list[Options]) -> None:
     recording = source.recording(0)
     try:
         for options in conditions:
-            options.replay_start(recording)
+            playable_start(recording, options)
     except InputError as error:  # in a plan, the flags that it speaks of are keys
         cause = re.sub(r"(?<![\w-])--(?=[a-z])", "", str(error))
-        named = cause.startswith(recording.name)
+        named = recording.name in cause.partition(" ")[0]
         raise InputError(cause if named else f"{source.name}: {cause}") from None
 
 

@@ -1,5 +1,6 @@
 """One run, as its process plays it."""
 
+import os
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from dispatcher.core import events as ev
 from dispatcher.core.planning.request import Request
 from dispatcher.core.state import State
 from dispatcher.experiments.days import ExperimentDay
-from dispatcher.experiments.runs import own_version
+from dispatcher.experiments.runs import cores_for, own_version
 from dispatcher.options import Options
 from dispatcher.runtime.worker_process import Link
 from dispatcher.simulate import PlayedDay, simulate
@@ -63,6 +64,7 @@ def failure(cause: str) -> RunOutcome:
 def play(link: Link, task: RunTask) -> RunOutcome:
     if task.version != own_version():
         return failure(f"the worker has version {own_version()}, not {task.version}")
+    os.environ["DISPATCHER_THREADS"] = str(cores_for(task.options))  # the forecast's share
     solves = _Solves()
     recording = task.source.recording(task.options.seed)
     outcome = simulate(recording, task.options, solves.watch if task.traced else None)

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, structs
 
-from dispatcher.experiments.columns import COLUMNS, FIRST_COLUMNS, SETTING_COLUMNS
+from dispatcher.experiments.columns import COLUMNS, FIRST_COLUMNS, LATER_FIGURES, SETTING_COLUMNS
 from dispatcher.experiments.plan import parameters_text
 from dispatcher.experiments.play import RunOutcome, Trace
 from dispatcher.experiments.runs import Run
@@ -48,6 +48,10 @@ class RunRow(Struct, frozen=True, kw_only=True):
     solver_seconds: float | None = None
     dynamism: float | None = None
     effective_dynamism: float | None = None
+    cost: float | None = None
+    failed: int | None = None
+    left: int | None = None
+    missed_breaks: int | None = None
     error: str = ""  # why the run failed, or why it first fell back
     run: str
 
@@ -204,8 +208,10 @@ def _parse(line: bytes, header: list[str]) -> RunRow:
         name: cell.removeprefix("'") for name, cell in zip(header, cells, strict=True) if cell
     }
     settings = {name: fields.get(name, _cell(s.default)) for name, s in SETTING_COLUMNS.items()}
+    if "cost" not in header and "distance" in fields:  # such a day had none of these to count
+        fields |= dict.fromkeys(LATER_FIGURES, "0") | {"cost": fields["distance"]}
     row = msgspec.convert(fields | {"settings": settings}, RunRow, strict=False)
-    figures = COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")]
+    figures = (*COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")], *LATER_FIGURES)
     if row.status == "ok" and (empty := [name for name in figures if name not in fields]):
         raise ValueError(f"{empty[0]} is empty")
     return row

@@ -1,14 +1,17 @@
 """The runs of an experiment, and what tells one run from another."""
 
+import shlex
+import sys
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import requires, version
+from operator import attrgetter
 
 import msgspec
-from msgspec.structs import asdict, astuple, replace
+from msgspec.structs import asdict, replace
 
 from dispatcher.core.settings import parsers
-from dispatcher.core.settings.feeds import FileSettings
+from dispatcher.core.settings.declaration import settings_of
 from dispatcher.experiments.days import ExperimentDay, digest
 from dispatcher.experiments.plan import Experiment, Setup
 from dispatcher.options import Options
@@ -16,6 +19,13 @@ from solvers.base import Solver
 from solvers.registry import make_solver
 
 DISTRIBUTION = "dvrp-dispatcher"
+# What the first release knew a run by.
+_FIRST_SETTINGS = (
+    *("policy", "solver", "parameters", "depart", "promise", "unavailable", "stability", "seed"),
+    *("rules", "cutoff", "depot", "capacity", "vehicles", "vehicle_speed", "closes", "service"),
+    *("confirm", "radius", "osrm"),
+)
+_FIRST_READING = ("columns", "encoding", "date_order", "decimal")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,9 +56,16 @@ def own_version() -> str:
     return version(DISTRIBUTION)
 
 
+def install_hint(extra: str) -> str:
+    """A command that installs an extra's libraries. The dispatcher itself is on no registry."""
+    declared = (line.partition(";") for line in requires(DISTRIBUTION) or ())
+    wanted = [name.strip() for name, _, marker in declared if extra in marker]
+    return shlex.join([sys.executable, "-m", "pip", "install", *wanted])
+
+
 def runs_of(experiment: Experiment) -> list[Run]:
     """Seed by seed, so that an interrupted experiment has as many of one setup as of another."""
-    prints = [_fingerprint(setup.options, experiment.files) for setup in experiment.setups]
+    prints = [_fingerprint(setup.options, experiment) for setup in experiment.setups]
     return [
         # The letter keeps a spreadsheet from reading a key such as 12e34 as a number.
         Run(source, setup, seed, "r" + digest(f"{source.digest} {fingerprint} {seed}".encode()))
@@ -63,7 +80,14 @@ def _solver(options: Options) -> Solver:
     return make_solver(options.solver, parsers.parameters(options.parameters))
 
 
-def _fingerprint(options: Options, files: FileSettings) -> str:
-    settings = asdict(options) | {"parameters": asdict(_solver(options))}
+def _fingerprint(options: Options, experiment: Experiment) -> str:
+    """Defaults are spelled out, so that stating one changes nothing and changing one does. A later
+    setting counts only where it is used, so that stored runs keep their keys."""
+    declared, files = settings_of(Options), experiment.files
+    given = asdict(options) | {"parameters": asdict(_solver(options)), "fleet": experiment.fleet}
+    settings = {n: v for n, v in given.items() if n in _FIRST_SETTINGS or v != declared[n].default}
     text = msgspec.json.encode([own_version(), settings], order="sorted", enc_hook=repr).decode()
-    return text + repr(astuple(files))
+    later = {
+        name: value for name, value in asdict(files).items() if name not in _FIRST_READING and value
+    }
+    return text + repr(attrgetter(*_FIRST_READING)(files)) + (repr(later) if later else "")

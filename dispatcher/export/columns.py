@@ -1,57 +1,142 @@
-"""The columns that all formats share, and how their times are written."""
+"""The columns that all formats share. A day gets only those that it has a use for."""
 
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
-from typing import Literal
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
-from dispatcher.core.events import Start
-from dispatcher.export.rows import SheetRow
-from dispatcher.wording import Units
-from feeds.fields.times import UNDATED
+from dispatcher.core.state import State
+from dispatcher.core.state.amounts import BARE, as_load
+from dispatcher.export.rows import SheetRow, Sheets
+from dispatcher.export.times import Times
+from instances.model import Amount
 
 Cell = str | float | datetime | None
+Columns = dict[str, Callable[[SheetRow], Cell]]  # by header
+
+FIRST_DETAILS = ("name", "address", "phone", "note")
+MOST_DETAILS = 30  # columns; rarer details share a last one
 
 
-class Columns:
-    def __init__(self, start: Start) -> None:
-        self._units, self._live = Units(start), start.live is not None
-        self._geographic = start.depot.lat is not None
-        self.names = [
-            *("vehicle", "trip", "sequence", "order", "status"),
-            *(("lat", "lon") if self._geographic else ("x", "y")),
-            *("demand", "opens", "due", "departure", "arrival", "service_start"),
-            *("lateness", "leg_distance"),
-        ]
-        # A file that gives no year or no date gets a stand-in, which is not to be shown.
-        self.known: Literal["year", "date", "time"] = "year"
-        epoch = self._units.moment(0)
-        if epoch and not self._live and epoch.year in (UNDATED.year - 1, UNDATED.year):
-            self.known = "time" if epoch.date() == UNDATED else "date"
+class ExportTable(NamedTuple):
+    header: list[str]
+    rows: list[list[Cell]]
 
-    def cells(self, stop: SheetRow) -> list[Cell]:
-        place = stop.place
-        times = (stop.opens, stop.due, stop.departure, stop.arrival, stop.service_start)
-        return [
-            *(stop.vehicle, stop.trip, stop.sequence, stop.order, stop.status),
-            *((place.y, place.x) if self._geographic else (place.x, place.y)),
-            stop.demand,
-            *map(self.time, times),
-            None if stop.lateness is None else round(stop.lateness, 3),
-            None if stop.distance is None else round(stop.distance, 4),
-        ]
 
-    def time(self, tick: float | None) -> Cell:
-        if tick is None:
-            return None
-        moment = self._units.moment(tick)
-        return moment.replace(microsecond=0) if moment else round(tick, 3)
+def table_of(rows: Iterable[SheetRow], columns: Columns) -> ExportTable:
+    return ExportTable(list(columns), [[cell(row) for cell in columns.values()] for row in rows])
 
-    def written(self, moment: datetime, iso: bool = False) -> str:
-        """As spreadsheets read it, or in ISO 8601 as far as the day has dates."""
-        if self.known == "time":
-            days = (moment.date() - UNDATED).days
-            return f"{moment:%H:%M:%S}" + (f" {days:+d}d" if days else "")
-        if self.known == "date":
-            return f"{moment.day} {moment:%b %H:%M:%S}"
-        if iso and (self._live or moment.utcoffset()):  # a file without zones is read as UTC
-            return moment.isoformat()
-        return moment.replace(tzinfo=None).isoformat("T" if iso else " ")
+
+def stop_columns(state: State, sheets: Sheets, times: Times) -> Columns:
+    """A day of plain pickups has the first ones alone."""
+    rows = [row for sheet in sheets.values() for row in sheet]
+    place: Columns = {"x": lambda row: row.place.x, "y": lambda row: row.place.y}
+    if state.depot.place.geographic:
+        place = {"lat": place["y"], "lon": place["x"]}
+    columns: Columns = {
+        **_attributes("vehicle", "trip", "sequence", "order", "status"),
+        **place,
+        **_amounts(state, "demand", _demands),
+        **{
+            name: partial(_time, times, name)
+            for name in ("opens", "due", "departure", "arrival", "service_start")
+        },
+        "lateness": lambda row: _rounded(row.lateness, 3),
+        "leg_distance": lambda row: _rounded(row.distance, 4),
+    }
+    if not state.plain or any(row.stop not in ("pickup", "depot") for row in rows):
+        columns |= _attributes("stop")
+        columns["service_end"] = partial(_time, times, "service_end")
+        columns |= _amounts(state, "on_board", partial(_on_board, state))
+    rare: Columns = {
+        **_attributes("depot"),
+        "loads": lambda row: ", ".join(order.id for order in row.loads),
+        **_amounts(state, "collect", _collects),
+        **_TERMS,
+        "reason": lambda row: row.reason if row.status != "queued" or not state.plain else None,
+        "driver_note": lambda row: row.remark,
+    }
+    return _with_details(columns | _in_use(rare, rows), rows)
+
+
+def loading_columns(state: State, lists: Sheets, times: Times) -> Columns:
+    rows = [row for sheet in lists.values() for row in sheet]
+    columns: Columns = {
+        **_attributes("vehicle", "trip"),
+        "for_stop": lambda row: row.sequence,
+        **_attributes("order", "status"),
+        "loading_start": partial(_time, times, "service_start"),
+        **_amounts(state, "demand", _demands),
+    }
+    return _with_details(columns | _in_use(_attributes("depot") | _TERMS, rows), rows)
+
+
+_TERMS: Columns = {
+    "needs": lambda row: ", ".join(row.record.needs) if row.record else None,
+    "priority": lambda row: row.record.priority if row.record else None,
+}
+
+
+def _attributes(*names: str) -> Columns:
+    return {name: attrgetter(name) for name in names}
+
+
+def _in_use(columns: Columns, rows: Sequence[SheetRow]) -> Columns:
+    return {name: cell for name, cell in columns.items() if any(map(cell, rows))}
+
+
+def _time(times: Times, name: str, row: SheetRow) -> Cell:
+    return times.cell(getattr(row, name))
+
+
+def _rounded(number: float | None, digits: int) -> float | None:
+    return None if number is None else round(number, digits)
+
+
+def _amounts(state: State, header: str, amounts_of: Callable[[SheetRow], list[Amount]]) -> Columns:
+    """A column for each of the day's amounts, such as demand_kg, with the sum of a row's."""
+    names = state.amounts or BARE
+
+    def cell(index: int, row: SheetRow) -> Cell:
+        numbers = [as_load(amount, names)[index] for amount in amounts_of(row)]
+        return round(sum(numbers), 9) if numbers else None
+
+    return {f"{header}_{name}".rstrip("_"): partial(cell, at) for at, name in enumerate(names)}
+
+
+def _demands(row: SheetRow) -> list[Amount]:
+    return [order.demand for order in ([row.record] if row.record else row.loads)]
+
+
+def _collects(row: SheetRow) -> list[Amount]:
+    return [] if row.record is None or row.record.collect is None else [row.record.collect]
+
+
+def _on_board(state: State, row: SheetRow) -> list[Amount]:
+    names = state.amounts or BARE
+    return [] if row.on_board is None else [dict(zip(names, row.on_board, strict=False))]
+
+
+def _with_details(columns: Columns, rows: Sequence[SheetRow]) -> Columns:
+    """A detail that is named like one of our columns, or like GeoJSON's `kind`, gets a prefix."""
+    counts = Counter(key for row in rows if row.record for key in row.record.details)
+    keys = dict.fromkeys([*filter(counts.get, FIRST_DETAILS), *dict(counts.most_common())])
+    own = list(keys)[:MOST_DETAILS]
+
+    def details(row: SheetRow) -> dict[str, str]:
+        return row.record.details if row.record else {}
+
+    def detail(key: str, row: SheetRow) -> Cell:
+        return details(row).get(key)
+
+    def others(row: SheetRow) -> Cell:
+        return "; ".join(f"{key}: {text}" for key, text in details(row).items() if key not in own)
+
+    added: Columns = {key: partial(detail, key) for key in own}
+    for header, cell in [*added.items(), *[("other_details", others)] * (len(keys) > len(own))]:
+        while header.casefold() in (*map(str.casefold, columns), "kind"):
+            header = f"details_{header}"
+        columns[header] = cell
+    return columns

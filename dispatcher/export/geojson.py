@@ -1,4 +1,4 @@
-"""A day as GeoJSON (RFC 7946): the depot, a point for each order, and a line for each trip."""
+"""A day as GeoJSON (RFC 7946): the depots, a point for each order, and a line for each trip."""
 
 import json
 import math
@@ -7,46 +7,49 @@ from datetime import datetime
 from itertools import groupby, pairwise
 from typing import Any
 
+from dispatcher.core.state import State
 from dispatcher.export.columns import Cell, Columns
 from dispatcher.export.rows import SheetRow, Sheets
+from dispatcher.export.times import Times
 from instances.model import Place
 
 Json = dict[str, Any]
 
 
-def as_geojson(sheets: Sheets, columns: Columns, depot: Place, screen: bool = False) -> str:
+def as_geojson(sheets: Sheets, columns: Columns, times: Times, state: State, screen: bool) -> str:
     def written(cell: Cell) -> object:
-        return columns.written(cell, iso=True) if isinstance(cell, datetime) else cell
+        return times.written(cell, iso=True) if isinstance(cell, datetime) else cell
 
-    features = [_feature(_point(depot), {"kind": "depot"})]
-    for vehicle, sheet in sheets.items():
-        for stop in sheet:
-            if stop.order is not None or vehicle is None:
-                cells = dict(zip(columns.names, map(written, columns.cells(stop)), strict=True))
-                features.append(_feature(_point(stop.place), {"kind": "stop", **cells}))
-        if vehicle is not None:
-            features += _trips(sheet, depot)
+    features = []
+    for site in state.depot_sites:
+        named = {"depot": name} if (name := state.depot_name(site)) else {}
+        features.append(_feature(_point(site.place), {"kind": "depot", **named}))
+    for sheet in sheets.values():
+        for row in sheet:
+            if row.record:
+                cells = {header: written(cell(row)) for header, cell in columns.items()}
+                features.append(_feature(_point(row.place), {"kind": "stop", **cells}))
+        features += _trips(sheet)
     lines = ",\n".join(json.dumps(feature, ensure_ascii=screen) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
 
 
-def _trips(sheet: list[SheetRow], depot: Place) -> Iterator[Json]:
+def _trips(sheet: list[SheetRow]) -> Iterator[Json]:
     """A trip under way has two lines, the driven part and the planned one."""
-    here = depot
-    for (trip, driven), group in groupby(sheet, lambda stop: (stop.trip, stop.driven)):
-        stops = list(group)
+    with_legs = (row for row in sheet if row.origin)
+    for (trip, driven), group in groupby(with_legs, lambda row: (row.trip, row.driven)):
+        first, *_ = rows = list(group)
         yield _feature(
-            _line([here, *(stop.place for stop in stops)]),
+            _line([first.origin or first.place, *(row.place for row in rows)]),
             {
                 "kind": "trip",
-                "vehicle": stops[0].vehicle,
+                "vehicle": first.vehicle,
                 "trip": trip,
                 "status": "driven" if driven else "planned",
-                "stops": sum(stop.order is not None for stop in stops),
-                "distance": round(sum(stop.distance or 0.0 for stop in stops), 4),
+                "stops": sum(row.record is not None for row in rows),
+                "distance": round(sum(row.distance or 0.0 for row in rows), 4),
             },
         )
-        here = stops[-1].place
 
 
 def _feature(geometry: Json, properties: Json) -> Json:

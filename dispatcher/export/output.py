@@ -3,55 +3,81 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from pathlib import Path
 
-from dispatcher.export.columns import Columns
+from dispatcher.export.columns import ExportTable, loading_columns, stop_columns, table_of
 from dispatcher.export.csv_text import as_csv
 from dispatcher.export.geojson import as_geojson
-from dispatcher.export.rows import Sheets, sheets_of
-from dispatcher.export.sheet_names import sheet_names
+from dispatcher.export.loading import loading_lists
+from dispatcher.export.rows import Sheets
+from dispatcher.export.sheet_names import LOADING, sheet_names
+from dispatcher.export.sheets import sheets_of
+from dispatcher.export.times import Times
 from dispatcher.files import replace_file
-from dispatcher.log import read_log
+from dispatcher.log import Log, read_log
 from dispatcher.runtime.journal import refuse_journal
 from instances.model import InputError
 
 EXTENSIONS = {".csv": "csv", ".xlsx": "xlsx", ".geojson": "geojson", ".json": "geojson"}
 
 
-def export_log(path: Path, out: str | None, form: str | None, comma: bool) -> str | None:
-    """Write to a file, a folder or standard output. Gives a warning, if there is one."""
+def export_log(
+    path: Path, out: str | None, form: str | None, comma: bool, loading: bool = False
+) -> str | None:
+    """Write to a file, a folder or standard output. Gives a warning, if there is one.
+
+    With `loading`, it writes only the loading lists.
+    """
     target = None if out in (None, "-", "/dev/stdout") else Path(out or "")
     form, folder = _choose(target, form, slash=bool(out and out.endswith("/")))
     screen = target is None and sys.stdout.isatty()
     if screen and form == "xlsx":
         raise InputError("a workbook cannot be shown in a terminal; give --out FILE.xlsx")
+    if loading and form == "geojson":
+        raise InputError("a loading list is a table, not a map; write it as csv or xlsx")
     log = read_log(path)
-    start, depot = log.state.start, log.state.depot.place
-    sheets, columns = sheets_of(log), Columns(start)
+    state, sheets, times = log.state, sheets_of(log), Times(log.state.start)
+    names, columns = sheet_names(sheets), stop_columns(state, sheets, times)
+    tables = {} if loading else {names[v]: table_of(rows, columns) for v, rows in sheets.items()}
+    if loading or (state.totals.deliveries and (folder or form == "xlsx")):
+        lists = loading_lists(sheets)
+        listed = loading_columns(state, lists, times)
+        tables |= {names[v] + LOADING: table_of(rows, listed) for v, rows in lists.items()}
+        tables = tables or {LOADING: table_of([], listed)}
 
-    def content(part: Sheets) -> bytes:
-        if form == "geojson":
-            return as_geojson(part, columns, depot, screen).encode()
+    def mapped(part: Sheets) -> bytes:
+        return as_geojson(part, columns, times, state, screen).encode()
+
+    def tabled(part: dict[str, ExportTable]) -> bytes:
         if form == "xlsx":
             from dispatcher.export.workbook import as_workbook
 
-            return as_workbook(part, columns)
-        text = as_csv(chain.from_iterable(part.values()), columns, comma, screen)
+            return as_workbook(part, times)
+        rows = [row for table in part.values() for row in table.rows]
+        text = as_csv(next(iter(part.values()))._replace(rows=rows), times, comma, screen)
         # Excel needs the byte-order mark to see UTF-8, and it would trip up a pipe.
         return text.encode("utf-8-sig" if target else "utf-8")
 
-    sources = [path, *(Path(feed) for feed in (start.live.feeds if start.live else ()))]
-    if target is None:
-        _print(content(sheets), sources)
-    elif folder:
-        names = sheet_names(sheets).items()
-        _save({target / f"{n}.{form}": content({v: sheets[v]}) for v, n in names}, sources)
+    sources = files_of(path, log)
+    if target and folder and form == "geojson":
+        save({target / f"{names[v]}.{form}": mapped({v: sheets[v]}) for v in sheets}, sources)
+    elif target and folder:
+        save({target / f"{n}.{form}": tabled({n: table}) for n, table in tables.items()}, sources)
     else:
-        _save({target: content(sheets)}, sources)
-    if form == "geojson" and not depot.geographic:
+        data = mapped(sheets) if form == "geojson" else tabled(tables)
+        if target:
+            save({target: data}, sources)
+        else:
+            print_apart(data, sources)
+    if form == "geojson" and not state.depot.place.geographic:
         return "this day has x and y, which are written as they are; a map will misplace them"
     return None
+
+
+def files_of(path: Path, log: Log) -> list[Path]:
+    """The log and the feeds of its day, which nothing may replace."""
+    live = log.state.start.live
+    return [path, *map(Path, live.feeds if live else ())]
 
 
 def _choose(target: Path | None, form: str | None, slash: bool) -> tuple[str, bool]:
@@ -71,13 +97,13 @@ def _choose(target: Path | None, form: str | None, slash: bool) -> tuple[str, bo
     return form or by_name or "csv", False
 
 
-def _print(data: bytes, sources: Sequence[Path]) -> None:
+def print_apart(data: bytes, sources: Sequence[Path]) -> None:
     _refuse_source(Path("/dev/stdout"), sources)
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()
 
 
-def _save(files: Mapping[Path, bytes], sources: Sequence[Path]) -> None:
+def save(files: Mapping[Path, bytes], sources: Sequence[Path]) -> None:
     for path in files:
         _refuse_source(path, sources)
         refuse_journal(path)

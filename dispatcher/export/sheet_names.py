@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 
 UNASSIGNED = "unassigned"
-LONGEST = 24  # leaves room for a number within Excel's 31 characters
+LOADING = "+load"  # ends the name of a loading list; no vehicle's name keeps a +
+LONGEST = 24
+TAB_LENGTH = 31  # Excel's limit
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)  # Windows, Excel
 
 
@@ -22,7 +24,7 @@ def sheet_names(vehicles: Iterable[str | None]) -> dict[str | None, str]:
         name, number = stem, 1
         while name.casefold() in taken or _RESERVED.fullmatch(name):
             number += 1
-            name = f"{stem}-{number}"
+            name = f"{stem[: TAB_LENGTH - len(f'-{number}{LOADING}')]}-{number}"
         taken.add(name.casefold())
         names[vehicle] = name
     return names

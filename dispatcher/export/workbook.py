@@ -1,34 +1,36 @@
 """Stop sheets as an Excel workbook. Its cells have types, so an id such as 007 stays as it is."""
 
 import io
+from collections.abc import Mapping
 from datetime import datetime
 
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
-from dispatcher.export.columns import Cell, Columns
-from dispatcher.export.rows import Sheets
-from dispatcher.export.sheet_names import sheet_names
+from dispatcher.export.columns import Cell, ExportTable
+from dispatcher.export.times import Times
 from dispatcher.wording import plain
 
 TIME_FORMATS = {"year": "yyyy-mm-dd hh:mm", "date": "d mmm hh:mm", "time": "hh:mm"}
 WIDEST = 40  # characters
 
 
-def as_workbook(sheets: Sheets, columns: Columns) -> bytes:
+def as_workbook(tabs: Mapping[str, ExportTable], times: Times) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
-    time_format = TIME_FORMATS[columns.known]
-    for vehicle, name in sheet_names(sheets).items():
+    time_format = TIME_FORMATS[times.known]
+    for name, table in tabs.items():
         tab = book.create_sheet(name)
-        widths = [0] * len(columns.names)
-        rows: list[list[Cell]] = [[*columns.names], *map(columns.cells, sheets[vehicle])]
+        widths = [0] * len(table.header)
+        rows: list[list[Cell]] = [[*table.header], *table.rows]
         for row, cells in enumerate(rows, 1):
             for index, value in enumerate(cells):
                 cell = tab.cell(row, index + 1)
                 if isinstance(value, datetime):
                     cell.value, cell.number_format = value.replace(tzinfo=None), time_format
                     value = time_format
+                elif value == "":
+                    continue
                 elif isinstance(value, str):
                     cell.value = plain(value).replace("\ufffe", "").replace("\uffff", "")  # XML
                     cell.data_type = "s"  # openpyxl takes a leading = for a formula

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from dispatcher.cli.app import app
 from dispatcher.core import events as ev
-from dispatcher.export.rows import sheets_of
 from dispatcher.export.sheet_names import sheet_names
+from dispatcher.export.sheets import sheets_of
 from dispatcher.log import encode, read_log
 from dispatcher.options import Options
 from dispatcher.simulate import simulate
@@ -30,7 +30,7 @@ PAPER_DAY = [
 PAPER_SHEET = """\
 vehicle,trip,sequence,order,status,x,y,demand,opens,due,departure,arrival,service_start,lateness,leg_distance
 van,1,1,A,served,-3,4,1,,5,0,5,5,0,5
-van,1,2,B,served,-3,0,1,12,13,7,11,12,0,4
+van,1,2,B,served,-3,0,1,12,13,8,12,12,0,4
 van,1,3,,home,0,0,,,,12,15,,,3
 van,2,1,C,served,6,0,2,,20,15,21,21,1,6
 van,2,2,,home,0,0,,,,21,27,,,6
@@ -83,7 +83,7 @@ def test_an_unfinished_day_expects_the_times_that_later_come_true(day):
     log.write_bytes(log.read_bytes() + b'{"type":"ser')  # as a running day may be found
     assert rows(log, "order", "status", "departure", "arrival", "service_start") == [
         ("A", "committed", "0", "5", "5"),
-        ("B", "planned", "7", "11", "12"),
+        ("B", "planned", "8", "12", "12"),
         ("", "planned", "12", "15", ""),
     ]
 

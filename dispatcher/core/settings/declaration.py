@@ -28,6 +28,7 @@ class Group(StrEnum):
     PLANNING = "Planning"
     READING = "Reading orders"
     OUTPUT = "Running and output"
+    WEB = "Drivers and shops"
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,10 @@ class FileSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
         Literal["point", "comma"] | None,
         Setting(Group.READING, "How to read 1.234 and 1,234.", noun="a decimal mark"),
     ] = None
+    date: Annotated[
+        str | None,
+        Setting(Group.READING, "Read only this day's rows of a sheet.", "DATE", parsers.date),
+    ] = None
 
     def reading(self, epoch: datetime | None = None) -> "Reading":
         """A new one each time, since a reading learns its clock from what it reads."""

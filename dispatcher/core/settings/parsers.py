@@ -95,6 +95,10 @@ def columns(value: Sequence[str] | Mapping[str, str]) -> dict[str, str]:
     return parse_columns(list(pairs))
 
 
+def date(text: str) -> str:
+    return text
+
+
 def as_typed(value: object) -> str:
     """A value from Python or TOML, as it would be typed on the command line."""
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -9,7 +9,7 @@ from dispatcher.experiments.report.means import tallies
 from dispatcher.experiments.report.reference import Reference
 from dispatcher.experiments.report.tables import notes_on, tables_of
 from dispatcher.experiments.results import Results
-from dispatcher.experiments.runs import DISTRIBUTION, Run
+from dispatcher.experiments.runs import Run, install_hint
 
 
 def publish(
@@ -32,4 +32,4 @@ def publish(
     render.show(tables, notes)
     say(f"Wrote {results.path} and {path}.")
     if not find_spec("matplotlib"):
-        say(f"For figures: pip install '{DISTRIBUTION}[plots]'")
+        say(f"For figures: {install_hint('plots')}")

@@ -44,6 +44,11 @@ def notes_on(
             f"Insertion planned in place of {', '.join(dict.fromkeys(row.solver for row in fell))}"
             f" in {count(len(fell), 'run')}. The first time: {fell[0].error}"
         )
+    if left := [row for row in had if row.left]:
+        yield (
+            f"Orders were left unserved in {count(len(left), 'run')}, which makes those look"
+            " shorter; see the column left in results.csv."
+        )
     if short := list(dict.fromkeys(row.instance for row in had if row.rejected)):
         yield f"Lines were rejected in {', '.join(short)}; dispatcher replay says why."
     if len({frozenset(tally.rows) for tally in tallies}) > 1:
@@ -92,8 +97,14 @@ _FIGURES = ["runs", "distance", "mean wait", "late", "vehicles", "solver s"]
 def _summary(tallies: Sequence[SetupMeans], names: list[str]) -> ReportTable:
     distances = [tally.means("distance") for tally in tallies]
     best = {day: min(d[day] for d in distances if day in d) for day in _instances(tallies)}
+    costed = any(tally.means("cost") != tally.means("distance") for tally in tallies)
     rows = [
-        [*map(tally.setting, names), *_figures(tally), _ratio(distance, best)]
+        [
+            *map(tally.setting, names),
+            *_figures(tally),
+            _ratio(distance, best),
+            *[_spread(tally, "cost")] * costed,
+        ]
         for tally, distance in zip(tallies, distances, strict=True)
     ]
     shared = [
@@ -106,7 +117,11 @@ def _summary(tallies: Sequence[SetupMeans], names: list[str]) -> ReportTable:
         " here on the same instance, as a geometric mean."
     )
     return ReportTable(
-        ", ".join([f"Means over {days}", *stated]), caption, names, [*_FIGURES, "× best"], rows
+        ", ".join([f"Means over {days}", *stated]),
+        caption,
+        names,
+        [*_FIGURES, "× best", *["cost"] * costed],
+        rows,
     )
 
 

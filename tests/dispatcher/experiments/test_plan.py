@@ -91,7 +91,7 @@ def test_a_plan_saved_on_windows_is_read(folder, encoding):
         ('instances = ["demo", "demo"]', "instances: 'demo' stands twice"),
         ('instances = { distribution = "ring", rate = 1 }', "no distribution 'ring'"),
         ('instances = { distribution = "uniform", rat = 1 }', "no key 'rat'; did you mean rate?"),
-        ('instances = "bare.csv"', "bare does not state the fleet: give depot and capacity"),
+        ('instances = "bare.csv"', "bare.csv does not state the fleet: give depot and capacity"),
         (DEMO + "seed = 3", "there is no key 'seed'; did you mean seeds?"),
         (DEMO + "seeds = [1, 2]", "seeds: expected a whole number, got a list"),
         (DEMO + "seeds = 0", "seeds: expected a whole number >= 1"),

@@ -38,7 +38,7 @@ def test_a_crash_is_recorded_stops_no_other_run_and_is_tried_again(folder, env):
     ]
     assert "square, c, online, seed 0 failed: its process died" in first.stderr
     assert "Insertion planned in place of broken in 1 run" in first.stdout
-    assert "pip install 'dvrp-dispatcher[plots]'" in first.stderr
+    assert "-m pip install 'matplotlib" in first.stderr
 
     (folder / "mended").touch()
     assert call(env, *BENCH).returncode == 0

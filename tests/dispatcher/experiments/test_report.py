@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from dispatcher.experiments.columns import COLUMNS
+from dispatcher.experiments.columns import COLUMNS, LATER_FIGURES
 from dispatcher.experiments.plan import read_plan
 from dispatcher.experiments.play import RunOutcome
 from dispatcher.experiments.report.reference import read_reference
@@ -30,11 +30,14 @@ def report(bench, folder):
     """The Markdown's rows and the terminal's text, for runs with figures that are easy to check."""
     (folder / "plan.toml").write_text(PLAN)
     runs = runs_of(read_plan(folder / "plan.toml"))
-    zeros = dict.fromkeys(COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")], 0)
+    zeros = dict.fromkeys(
+        [*COLUMNS[COLUMNS.index("distance") : COLUMNS.index("error")], *LATER_FIGURES], 0
+    )
     with open_results(folder / "out", runs) as results:
         for run in runs:
             distance = DISTANCES[run.source.name, run.setup.label][run.seed]
             figures = {"status": "ok", "error": "", "distance": distance, "mean_wait": 7}
+            figures["cost"] = distance
             results.add(run, RunOutcome(zeros | figures))
 
     def make(reference=None, encoding="utf-8"):

@@ -1,0 +1,58 @@
+"""Read a recorded day as the user's settings ask, and refuse one that could not be played."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from dispatcher.core import events as ev
+from dispatcher.core.dispatch import Dispatch
+from dispatcher.core.settings.feeds import FileSettings
+from dispatcher.core.state import State
+from dispatcher.options import Options
+from feeds.messages import BadLine, NewDepot, NewOrder, NewVehicle
+from feeds.recording import Recording, load_recording
+from instances.model import InputError
+
+
+def load_day(name: str | Path, files: FileSettings, options: Options) -> Recording:
+    """The fleet has a part in reading: its amounts and names tell what a sheet's columns are."""
+    return load_recording(name, files.reading())
+
+
+def playable_start(recording: Recording, options: Options) -> ev.Start:
+    """The day's start event. Raises InputError if playing it could only disappoint."""
+    start = options.replay_start(recording)
+    rejected = []
+    for event in _first_answers(start, recording):
+        if isinstance(event, ev.Placed):
+            return start
+        if isinstance(event, ev.Rejected):
+            rejected.append(event)
+    if rejected:
+        raise InputError(no_order_taken(rejected))
+    return start
+
+
+def no_order_taken(rejected: list[ev.Rejected]) -> str:
+    """Names the commonest cause. Two reasons are one cause if only their values differ."""
+    causes = [re.sub(r"""'[^']*'|"[^"]*"|-?\d[\d.,]*""", "", event.reason) for event in rejected]
+    [(commonest, times)] = Counter(causes).most_common(1)
+    first = rejected[causes.index(commonest)]
+    text = f"{first.source}{f':{first.line}' if first.line else ''}: {first.reason}"
+    if len(rejected) == 1:
+        return f"{text}; so the day has no order"
+    share = "all" if times == len(rejected) else f"{times:,}"
+    return f"{text}\nNo order was taken: {len(rejected):,} lines were rejected, {share} like this."
+
+
+def _first_answers(start: ev.Start, recording: Recording) -> Iterator[ev.Event]:
+    """What a day would say to its fleet, and then to each order, if all came at its start."""
+    day = Dispatch(State(start))
+    for kinds in ((NewDepot, NewVehicle), (NewOrder, BadLine)):
+        for message in recording.messages:
+            if isinstance(message, kinds):
+                day.receive(replace(message, time=None))
+                yield from day.take_events()
