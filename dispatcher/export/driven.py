@@ -50,9 +50,7 @@ class _Follower:
             case ev.Resting():
                 self._stand(event.vehicle, "break", "taken", event.t, event.until)
             case ev.Stranded():
-                if row := self._heading.pop(event.vehicle, None):
-                    row.status, row.arrival = "handed back" if row.record else "cut short", None
-                self._stand(event.vehicle, "stranded", "stranded", event.t, event.t)
+                self._strand(event)
             case ev.Unavailable():
                 if (row := self._heading.get(event.vehicle)) and row.record:
                     self._heading.pop(event.vehicle).status = "handed back"
@@ -91,6 +89,12 @@ class _Follower:
         row.service_start, row.service_end = time, until
         self.sheets[name].append(row)
         return row
+
+    def _strand(self, event: ev.Stranded) -> None:
+        stranded = self._stand(event.vehicle, "stranded", "stranded", event.t, event.t)
+        if row := self._heading.pop(event.vehicle, None):
+            row.status, row.arrival = "handed back" if row.record else "cut short", None
+            stranded.departure, stranded.arrival = row.departure, event.t
 
     def _order_altered(self, event: ev.Cancelled | ev.OrderChanged) -> None:
         for name, row in list(self._heading.items()):

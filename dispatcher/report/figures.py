@@ -29,6 +29,7 @@ class VehicleFigures(Struct, kw_only=True):
     cost: float
     overtime: bool
     missed_break: bool
+    stranded: bool
 
 
 class OrderFigures(Struct, kw_only=True):
@@ -105,6 +106,7 @@ def _vehicle(state: State, vehicle: VehicleState, sheet: list[SheetRow]) -> Vehi
         cost=vehicle.cost,
         overtime=vehicle.overtime or vehicle.last_back > closes + LATE_TOLERANCE,
         missed_break=vehicle.missed_break,
+        stranded=any(row.stop == "stranded" for row in driven),
     )
 
 

@@ -50,8 +50,7 @@ def route_map(state: State, sheets: Sheets) -> RouteMap:
     for (vehicle, driven), group in groupby(rows, lambda row: (row.vehicle, row.driven)):
         legs = list(group)
         if vehicle and (origin := next((row.origin for row in legs if row.origin), None)):
-            reached = (row.place for row in legs if row.origin or row.stop == "stranded")
-            lines.append(MapLine(vehicle, [at(origin), *map(at, reached)], driven))
+            lines.append(MapLine(vehicle, [at(origin), *map(at, _reached(legs))], driven))
 
     marks = [_mark(row, at(row.place)) for row in rows if row.record or row.stop == "stranded"]
     marks.sort(key=lambda mark: mark.shape == "trouble")  # drawn last, so that they show
@@ -83,6 +82,16 @@ def _frame(points: dict[Place, Point]) -> tuple[int, float, Callable[[Place], Po
         )
 
     return height, zoom, at
+
+
+def _reached(rows: list[SheetRow]) -> list[Place]:
+    places: list[Place] = []
+    for row in rows:
+        if row.stop == "stranded" and row.departure is not None:
+            places[-1:] = [row.place]  # it never came to the end of that leg
+        elif row.origin:
+            places.append(row.place)
+    return places
 
 
 def _mark(row: SheetRow, point: Point) -> MapMark:

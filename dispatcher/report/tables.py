@@ -62,8 +62,8 @@ class ReportWords:
         columns = [
             _column("vehicle", vehicles, lambda v: v.id)._replace(total="total"),
             summed("distance", "distance", units.distance),
-            _column("left", vehicles, lambda v: self.time(v.first_left), True),
-            _column("back", vehicles, lambda v: self.time(v.last_back) or "out", True),
+            _column("start", vehicles, lambda v: self.time(v.first_left), True),
+            _column("end", vehicles, lambda v: self.time(v.last_back) or "out", True),
             summed("time", "hours", lambda hours: units.duration(hours * 60)),
             *(summed(name, name, whole) for name in ("trips", "stops", "served", "late")),
             _column("full", vehicles, _fullness, True),
@@ -113,6 +113,7 @@ def _fullness(vehicle: VehicleFigures) -> str:
 
 def _vehicle_remarks(vehicle: VehicleFigures) -> str:
     remarks = {
+        "stranded": vehicle.stranded,
         "overtime": vehicle.overtime,
         "missed its break": vehicle.missed_break,
         count(vehicle.failed, "failed stop"): vehicle.failed,

@@ -103,3 +103,12 @@ mine.write_log("own.jsonl")
     )
     assert own == command
     assert '"solver":"append","cause":"policy"' in own
+
+
+@pytest.mark.parametrize("name", ["solvers.py", "feeds.py", "instances/__init__.py"])
+def test_a_users_module_that_hides_one_of_ours_is_named(tmp_path, name):
+    (tmp_path / "instances").mkdir()  # a folder of data hides nothing
+    (tmp_path / name).write_text("")
+    (tmp_path / "script.py").write_text("import dispatcher")
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+    assert f"{tmp_path / name} hides the dispatcher's own package" in done.stderr.decode()

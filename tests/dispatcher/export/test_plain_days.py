@@ -1,5 +1,3 @@
-import csv
-import io
 import json
 import subprocess
 import sys
@@ -8,9 +6,7 @@ from datetime import datetime
 import pytest
 from msgspec.structs import replace
 from openpyxl import load_workbook
-from typer.testing import CliRunner
 
-from dispatcher.cli.app import app
 from dispatcher.core import events as ev
 from dispatcher.export.sheet_names import sheet_names
 from dispatcher.export.sheets import sheets_of
@@ -20,6 +16,7 @@ from dispatcher.simulate import simulate
 from feeds.messages import NewOrder
 from feeds.recording import load_recording
 from instances.model import InputError, Place
+from tests.dispatcher.export.commands import export, rows
 
 # One van with room for two: depot, A, B, depot is 5 + 4 + 3, and C takes a second trip.
 PAPER_DAY = [
@@ -51,16 +48,6 @@ def day(tmp_path):
         return log
 
     return play
-
-
-def export(*arguments):
-    return CliRunner().invoke(app, ["export", *map(str, arguments)], catch_exceptions=False)
-
-
-def rows(log, *names):
-    text = export(log).stdout_bytes.decode()
-    table = csv.DictReader(io.StringIO(text, newline=""))
-    return [tuple(row[name] for name in names) for row in table]
 
 
 def features(log, kind):

@@ -1,0 +1,107 @@
+import json
+import re
+import shutil
+from html.parser import HTMLParser
+
+import pytest
+
+import dispatcher
+from instances.model import InputError
+from tests.dispatcher.days import read, refereed
+from tests.dispatcher.export.commands import MIXED_DAY, command, mixed_day
+
+NAME = "<b>=1+1</b>"
+
+
+def figures(log):
+    return json.loads(command("report", log, "--json").stdout)
+
+
+def page(log):
+    command("report", log, "--out", log.with_suffix(".html"))
+    return log.with_suffix(".html")
+
+
+def assert_equals_the_referees(log):
+    report, day = figures(log), refereed(read(log))
+    theirs = day.figures() | day.fleet_figures()
+    del theirs["overloads"]
+    assert {name: report["totals"][name] for name in theirs} == pytest.approx(theirs)
+    for name in ("distance", "cost", "served", "late"):
+        assert sum(vehicle[name] for vehicle in report["vehicles"]) == pytest.approx(theirs[name])
+    assert (len(report["vehicles"]), len(report["orders"])) == (
+        theirs["vehicles"],
+        theirs["orders"],
+    )
+    return theirs
+
+
+def test_the_totals_are_the_referees(shared, tmp_path):
+    assert_equals_the_referees(MIXED_DAY)
+    settings = {"vehicles": 2, "promise": 40, "unavailable": 0.1, "policy": "periodic:100"}
+    dispatcher.run("uniform", solver="insertion", **settings).write_log(tmp_path / "day.jsonl")
+    assert assert_equals_the_referees(tmp_path / "day.jsonl")["late"] > 0
+
+
+def test_vehicles_and_orders_are_as_worked_out_on_paper(tmp_path):
+    report = figures(mixed_day(tmp_path, **{'"due":70': '"due":66'}))
+    names = ("id", "distance", "hours", "trips", "stops", "failed", "late", "fullness", "cost")
+    assert [tuple(vehicle[name] for name in names) for vehicle in report["vehicles"]] == [
+        ("van", 26, 34 / 60, 2, 2, 1, 0, 1, 50 + 2 * 26),
+        ("bike", 22, 70 / 60, 1, 4, 0, 1, 15 / 20, 22),
+    ]
+    names = ("id", "kind", "status", "vehicle", "due", "served", "late_by", "reason")
+    assert [tuple(order[name] for name in names) for order in report["orders"]] == [
+        ("A", "delivery", "served", "van", None, 11, 0, None),
+        ("B", "delivery", "failed", "van", None, None, 0, "nobody in"),
+        ("C", "shipment", "served", "bike", None, 17, 0, None),
+        ("D", "delivery", "served", "bike", 66, 70, 4, None),
+    ]
+
+
+def test_the_text_has_both_tables_and_obeys_no_escape(tmp_path):
+    text = command("report", mixed_day(tmp_path, Bakery=NAME + "\\u001b[2J")).stdout
+    words = re.sub(" +", " ", text)
+    assert "van 26.0 6 40 34.0 2 2 1 0 100% 102.00 stranded, 1 failed stop" in words
+    assert f"A {NAME}\\x1b[2J delivery 11 van served" in words
+
+
+def test_a_day_is_reported_on_at_any_moment(tmp_path):
+    for lines in range(1, len(MIXED_DAY.read_text().splitlines()), 3):
+        log = mixed_day(tmp_path, lines)
+        assert "unfinished" in page(log).read_text()
+        assert "unfinished" in command("report", log).stdout
+
+
+def test_the_page_refers_to_nothing_and_users_text_makes_no_tag(tmp_path):
+    tags = []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.extend([tag, *dict(attributes)])
+    marked = json.dumps(f'{NAME}" onload="x')
+    log = mixed_day(tmp_path, Bakery=NAME, **dict.fromkeys(['"van"', '"North"', '"B"'], marked))
+    parser.feed(page(log).read_text())
+    assert not {"b", "onload", "script", "link", "img", "src", "href"} & set(tags)
+    assert {"polyline", "rect", "table"} <= set(tags)
+
+
+def test_the_page_shows_and_prints_in_a_browser(tmp_path):
+    browsers = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    path, asked = page(mixed_day(tmp_path, Bakery=NAME)), []
+    with browsers.sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        tab.on("request", lambda request: asked.append(request.url))
+        tab.goto(path.as_uri())
+        assert tab.get_by_role("cell", name=NAME).is_visible()
+        assert tab.get_by_role("img", name="Map of the routes").bounding_box()["height"] > 200
+        assert tab.pdf().startswith(b"%PDF")
+    assert asked == [path.as_uri()]
+
+
+def test_the_page_never_replaces_the_log(tmp_path):
+    log = mixed_day(tmp_path).rename(tmp_path / "log.html")
+    with pytest.raises(InputError, match="is the log of this day"):
+        command("report", log, "--out", log)
+    with pytest.raises(InputError, match=r"end the name in \.html"):
+        command("report", log, "--out", tmp_path / "day.pdf")
