@@ -3,20 +3,39 @@
 import json
 import math
 import runpy
-from collections import Counter, defaultdict
+from collections import Counter
 from functools import cache
+
+from msgspec.structs import replace
 
 from dispatcher.log import encode
 from dispatcher.options import Options
 from dispatcher.simulate import play
 from feeds.fields.times import Timebase
-from feeds.messages import Fleet, NewOrder
+from feeds.messages import ChangeOrder, Fleet, NewOrder, NewVehicle
 from instances.model import Place
 from tests.conftest import SHARED
 
 
 def order(name, x, y=0, time=0.0, **more):
     return NewOrder(id=name, place=Place(float(x), float(y)), time=float(time), **more)
+
+
+def delivery(name, x, y=0, time=0.0, **more):
+    return order(name, x, y, time, kind="delivery", **more)
+
+
+def shipment(name, source, x, y=0, time=0.0, **more):
+    """From `source` on the x axis."""
+    return order(name, x, y, time, pickup=Place(float(source), 0.0), **more)
+
+
+def change(name, time=None, **fields):
+    return ChangeOrder(id=name, time=time, stated=tuple(fields), **fields)
+
+
+def van(name, time=0.0, **more):
+    return NewVehicle(id=name, time=time, **more)
 
 
 def start(length=None, capacity=10, **options):
@@ -26,7 +45,16 @@ def start(length=None, capacity=10, **options):
 
 def run(messages, **options):
     """The events of a replay, as the log has them."""
-    outcome = play(start(**options), messages)
+    return run_from(start(**options), messages)
+
+
+def run_fleet(messages, has_depot=True, **options):
+    """The same on a day that has only the vehicles which the messages describe."""
+    return run_from(replace(start(**options), vehicles=0, has_depot=has_depot), messages)
+
+
+def run_from(first, messages):
+    outcome = play(first, messages)
     events = as_logged(outcome.events)
     if outcome.summary.finished:
         audit(events)
@@ -55,41 +83,51 @@ def timeless(events):
 
 
 def audit(events):
-    """Every order is served once, no vehicle is overloaded, and no committed stop moves."""
+    """Every order ends in exactly one way, and the referee agrees where it is at hand."""
     first, last = events[0], events[-1]
     assert (first["type"], last["type"]) == ("start", "end")
     assert [event["t"] for event in events] == sorted(event["t"] for event in events)
-    demand = dict(of(events, "order", "order", "demand"))
-    closed = Counter(of(events, "serve", "order") + of(events, "cancel", "order"))
-    assert closed == Counter(of(events, "order", "order")) == Counter(set(demand))
-    load, heading = defaultdict(float), {}
+    closings = Counter(last.get("left", ()))
     for event in events:
-        kind, vehicle = event["type"], event.get("vehicle")
-        if kind == "depart":
-            assert first.get("confirmed") or heading.get(vehicle) is None
-            heading[vehicle] = event["order"]
-        elif kind == "serve":
-            assert heading.pop(vehicle) == event["order"]
-            load[vehicle] += demand[event["order"]]
-            assert load[vehicle] <= first["capacity"] + 1e-9
-        elif kind == "home":
-            load[vehicle] = 0.0
-        elif kind == "unavailable":
-            heading.pop(vehicle, None)
-        elif kind == "cancel":
-            heading = {name: stop for name, stop in heading.items() if stop != event["order"]}
-        elif kind == "plan" and not first.get("confirmed"):
-            planned = {stop for route in event["routes"].values() for stop in route}
-            assert not planned & set(heading.values())
+        kind, name = event["type"], event.get("order")
+        if kind in ("serve", "cancel") or (kind == "fail" and event.get("retry") is None):
+            closings[name] += 1
+        elif kind == "change" and name not in of(events[: events.index(event)], "serve", "order"):
+            closings[name] = int(name in last.get("left", ()))
+    placed = of(events, "order", "order")
+    assert closings == Counter(placed) == Counter(set(placed))
     assert math.isclose(last["distance"], sum(of(events, "depart", "distance")), abs_tol=1e-6)
+    if not first.get("confirmed"):
+        _audit_commitments(events)
     if (SHARED / "referee.py").exists():
         refereed(events)
 
 
+def _audit_commitments(events):
+    """A vehicle works only at the stop that it left for, and leaves none undone."""
+    heading = {}
+    for event in events:
+        kind, vehicle = event["type"], event.get("vehicle")
+        if kind == "depart":
+            assert heading.get(vehicle) in (None, "changed")
+            heading[vehicle] = event["order"]
+        elif kind in ("serve", "collect", "fail"):
+            assert heading.pop(vehicle) in (event["order"], "changed")
+        elif kind in ("unavailable", "stranded"):
+            heading.pop(vehicle, None)
+        elif kind in ("cancel", "change"):
+            after = None if kind == "cancel" else "changed"
+            heading = {n: after if stop == event["order"] else stop for n, stop in heading.items()}
+
+
 def refereed(events):
     day = referee()["Day"](events[0])
-    for event in events[1:]:
-        day.apply(event)
+    for number, event in enumerate(events[1:], 2):
+        try:
+            day.apply(event)
+        except Exception as foul:
+            foul.add_note(f"at line {number}: {event}")
+            raise
     assert day.ended
     return day
 

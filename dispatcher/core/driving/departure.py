@@ -8,6 +8,7 @@ from dispatcher.core.state import State, VehicleState
 from dispatcher.core.stops import to_load
 from dispatcher.core.timetable import Timetable, Visit, window
 from solvers.routes import Call, latest_departure, standing_calls
+from solvers.tolerances import TIME_TOLERANCE
 
 # The share of the time until a deadline that is kept in hand, so that later orders still fit in.
 MARGIN = 0.1
@@ -59,6 +60,8 @@ def just_in_time(state: State, metric: Metric, vehicle: VehicleState, now: float
         return hold
     standing = table.schedule.calls[: standing_calls(table.outset, table.schedule.calls)]
     put_off = table.schedule.leaves - sum(call.service for call in standing)
+    if put_off < now + TIME_TOLERANCE:  # or rounding would put it off again and again
+        return hold
     break_due = min((call.due for call in standing if call.kind == "break"), default=math.inf)
     return max(hold, Hold(min(put_off, break_due), "its hours count from when it leaves"))
 

@@ -151,7 +151,7 @@ class Driving:
     def _follow_plan(self, vehicle: VehicleState) -> float:
         emitter, now, stop = self._emitter, self._emitter.now, vehicle.plan[0]
         until, reason = self._hold(vehicle)
-        if until > now + TIME_TOLERANCE:
+        if until > now:
             if abs(until - (vehicle.holds_until or -math.inf)) > TIME_TOLERANCE:
                 emitter.emit(ev.Holding(t=now, vehicle=vehicle.id, until=until, reason=reason))
             return self._rest_meanwhile(vehicle, until)

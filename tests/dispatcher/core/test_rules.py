@@ -4,7 +4,17 @@ import pytest
 
 from dispatcher.core.summary import summarise
 from dispatcher.simulate import play
-from feeds.messages import Cancel, ChangeSetting, Finish, Move, ReplanNow, Restore, Send, Withdraw
+from feeds.messages import (
+    Cancel,
+    ChangeSetting,
+    Finish,
+    Move,
+    Origin,
+    ReplanNow,
+    Restore,
+    Send,
+    Withdraw,
+)
 from tests.dispatcher.days import of, order, run, start
 
 
@@ -34,9 +44,29 @@ def test_a_committed_stop_stays_though_a_nearer_order_comes():
 
 
 def test_service_and_windows_count_under_workday_rules_only():
-    orders = [order("a", 10, opens=30.0, service=5.0), order("b", 12, time=1)]
+    orders = [order("a", 10, opens=30.0, service=5.0), order("b", 12, time=21)]
     assert of(run(orders), "serve", "t") == [30, 37]
-    assert of(run(orders, rules="open"), "serve", "t") == [10, 12]
+    assert of(run(orders, rules="open"), "serve", "t") == [10, 23]
+
+
+def test_a_van_leaves_no_sooner_than_a_window_needs_and_stays_free_until_then():
+    orders = [order("a", 5, opens=1500.0), order("b", 0, 5, time=20, due=60.0)]
+    events = run(orders, vehicles=1)
+    assert of(events, "hold", "until", "reason")[0] == (1495, "the window is not open yet")
+    assert of(events, "serve", "order", "t", "late") == [("b", 25, None), ("a", 1500, None)]
+
+
+def test_an_order_that_opens_after_closing_time_is_served_with_a_warning():
+    events = run([order("a", 5, opens=200.0, origin=Origin("orders.csv", 3))], closes=100)
+    [(text, warning)] = of(events, "notice", "text", "warning")
+    assert warning and text.startswith("orders.csv:3: order 'a' opens after closing time")
+    assert of(events, "serve", "t") == [200]
+
+
+def test_no_vehicle_drops_out_once_the_day_is_over():
+    orders = [order("a", 10), order("b", 30, time=15)]
+    assert of(run(orders, unavailable=1, length=20), "unavailable", "t") == [10]
+    assert of(run(orders, unavailable=1), "unavailable", "t") == [10]
 
 
 def test_orders_after_the_cutoff_are_known_from_the_start():
@@ -104,7 +134,7 @@ def test_a_vehicle_that_drops_out_drives_home_and_hands_back_its_orders():
 def test_the_same_orders_make_vehicles_drop_out_whatever_the_policy():
     def unlucky(**options):
         orders = [order(str(n), n % 7 + 1, n % 5, time=3 * n) for n in range(60)]
-        events = run(orders, unavailable=0.3, **options)
+        events = run(orders, unavailable=0.3, length=999, **options)
         last, found = {}, set()
         for event in events:
             if event["type"] == "serve":
@@ -113,7 +143,7 @@ def test_the_same_orders_make_vehicles_drop_out_whatever_the_policy():
                 found.add(last[event["vehicle"]])
         return found
 
-    assert unlucky() == unlucky(policy="orders:7") != unlucky(seed=1)
+    assert unlucky() == unlucky(policy="periodic:20") != unlucky(seed=1)
     assert 8 < len(unlucky()) < 30
 
 
@@ -132,7 +162,7 @@ def test_a_short_fleet_takes_the_most_urgent_orders_first():
 
 
 def test_a_finite_fleet_finishes_the_day_though_every_stop_ends_a_trip():
-    events = run([order(name, 5) for name in "abc"], vehicles=1, unavailable=1)
+    events = run([order(name, 5) for name in "abc"], vehicles=1, unavailable=1, length=99)
     assert of(events, "available", "t") == [10, 20, 30]
 
 

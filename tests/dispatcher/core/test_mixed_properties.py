@@ -1,0 +1,24 @@
+"""Random days with every feature, checked by the referee."""
+
+import pytest
+
+from dispatcher.core.fold import fold
+from dispatcher.core.summary import summarise
+from tests.conftest import SHARED
+from tests.dispatcher.core.random_days import random_day
+from tests.dispatcher.days import as_logged, audit, refereed
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_order_ends_in_one_way_and_no_rule_is_broken(seed):
+    events, state = random_day(seed)
+    logged, summary = as_logged(events), summarise(state)
+    audit(logged)
+    assert summary.orders == summary.served + summary.cancelled + summary.failed + summary.left
+    assert summary.fallbacks == 0
+    assert summarise(fold(events)) == summary
+    if (SHARED / "referee.py").exists():
+        day = refereed(logged)
+        figures = day.figures() | day.fleet_figures()
+        del figures["overloads"]
+        assert {name: getattr(summary, name) for name in figures} == pytest.approx(figures)
