@@ -5,6 +5,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from dispatcher.core.metric import Metric
 from dispatcher.export.columns import ExportTable, loading_columns, stop_columns, table_of
 from dispatcher.export.csv_text import as_csv
 from dispatcher.export.geojson import as_geojson
@@ -22,21 +23,33 @@ EXTENSIONS = {".csv": "csv", ".xlsx": "xlsx", ".geojson": "geojson", ".json": "g
 
 
 def export_log(
-    path: Path, out: str | None, form: str | None, comma: bool, loading: bool = False
+    path: Path, out: str | None, form: str | None, comma: bool, loading: bool
+) -> str | None:
+    log = read_log(path)
+    return export_day(log, files_of(path, log), out, form, comma, loading)
+
+
+def export_day(
+    log: Log,
+    sources: Sequence[Path],
+    out: str | None,
+    form: str | None,
+    comma: bool,
+    loading: bool = False,
+    metric: Metric | None = None,
 ) -> str | None:
     """Write to a file, a folder or standard output. Gives a warning, if there is one.
 
-    With `loading`, it writes only the loading lists.
+    It replaces none of `sources`. With `loading`, it writes only the loading lists.
     """
     target = None if out in (None, "-", "/dev/stdout") else Path(out or "")
-    form, folder = _choose(target, form, slash=bool(out and out.endswith("/")))
+    form, folder = choose_format(target, form, slash=bool(out and out.endswith("/")))
     screen = target is None and sys.stdout.isatty()
     if screen and form == "xlsx":
         raise InputError("a workbook cannot be shown in a terminal; give --out FILE.xlsx")
     if loading and form == "geojson":
         raise InputError("a loading list is a table, not a map; write it as csv or xlsx")
-    log = read_log(path)
-    state, sheets, times = log.state, sheets_of(log), Times(log.state.start)
+    state, sheets, times = log.state, sheets_of(log, metric), Times(log.state.start)
     names, columns = sheet_names(sheets), stop_columns(state, sheets, times)
     tables = {} if loading else {names[v]: table_of(rows, columns) for v, rows in sheets.items()}
     if loading or (state.totals.deliveries and (folder or form == "xlsx")):
@@ -58,7 +71,6 @@ def export_log(
         # Excel needs the byte-order mark to see UTF-8, and it would trip up a pipe.
         return text.encode("utf-8-sig" if target else "utf-8")
 
-    sources = files_of(path, log)
     if target and folder and form == "geojson":
         save({target / f"{names[v]}.{form}": mapped({v: sheets[v]}) for v in sheets}, sources)
     elif target and folder:
@@ -80,7 +92,7 @@ def files_of(path: Path, log: Log) -> list[Path]:
     return [path, *map(Path, live.feeds if live else ())]
 
 
-def _choose(target: Path | None, form: str | None, slash: bool) -> tuple[str, bool]:
+def choose_format(target: Path | None, form: str | None, slash: bool) -> tuple[str, bool]:
     """The format, and whether the target is a folder."""
     if target is None:
         return form or "csv", False

@@ -12,9 +12,10 @@ from feeds.messages import NewOrder
 from instances.model import Order, OrderFields, fields_of
 
 
-def sheets_of(log: Log) -> Sheets:
+def sheets_of(log: Log, metric: Metric | None = None) -> Sheets:
+    """Without the day's own `metric`, legs to come on roads are estimated."""
     state, driven = log.state, driven_rows(log.state.start, log.events)
-    metric = _metric(state, driven)
+    metric = metric or _metric(state, driven)
     sheets: Sheets = {}
     for name, vehicle in state.vehicles.items():
         sheets[name] = sheet = driven[name]
@@ -53,6 +54,7 @@ def _look_ahead(sheet: list[SheetRow], state: State, metric: Metric, vehicle: Ve
             collected_at = visit.site.place if visit.stop.kind == "pickup" else None
             row = order_row(visit.order.record, "planned", collected_at)
             drive(row, visit.site, visit.starts)  # it leaves no sooner than the window needs
+            _put_off_loading(sheet, visit.starts - visit.arrives)
         else:
             if visit.site is not here:
                 drive(_way_to(state, visit.site), visit.site, visit.arrives)
@@ -63,6 +65,16 @@ def _look_ahead(sheet: list[SheetRow], state: State, metric: Metric, vehicle: Ve
         here = visit.site
     if vehicle.end and vehicle.end is not here:
         drive(_way_to(state, vehicle.end), vehicle.end, table.home)
+
+
+def _put_off_loading(sheet: list[SheetRow], wait: float) -> None:
+    """A vehicle waits before it loads for the last row, and before it first drives to a depot."""
+    before = sheet[:-1] if len(sheet) == 3 and sheet[0].stop == "depot" else sheet[-2:-1]
+    if before and before[-1].stop == "load" and not before[0].driven:
+        for row in before:
+            for name in ("departure", "arrival", "service_start", "service_end"):
+                if (time := getattr(row, name)) is not None:
+                    setattr(row, name, time + wait)
 
 
 def _way_to(state: State, site: Site) -> SheetRow:

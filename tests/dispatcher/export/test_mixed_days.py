@@ -47,6 +47,11 @@ def test_a_plan_shows_all_its_trips_before_anything_has_left(tmp_path):
     ]
 
 
+def test_a_planned_loading_is_no_sooner_than_the_first_window_needs(tmp_path):
+    log = mixed_day(tmp_path, FIRST_PLAN, **{'"service":2': '"service":2,"opens":90'})
+    assert rows(log, "departure", "service_start")[:2] == [("", "85"), ("85", "90")]
+
+
 @pytest.mark.parametrize(("lines", "status"), [(FIRST_PLAN, "planned"), (None, "loaded")])
 def test_a_loading_list_has_the_last_stops_goods_first(tmp_path, lines, status):
     names = ("trip", "for_stop", "order", "status", "demand_kg", "depot")
