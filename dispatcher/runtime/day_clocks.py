@@ -34,7 +34,7 @@ class SteppedClock(DayClock):
 
     async def turn(self, source: Source, planner: Planner) -> float:
         day = source.day
-        if source.inbox:
+        if any(batch.ready for batch in source.inbox):
             day.move_to(self.now)
             source.deliver()
         slice_ends = time.perf_counter() + SLICE
@@ -96,7 +96,7 @@ class WallClock(DayClock):
 
     def deliver(self, source: Source) -> None:
         day = source.day
-        day.unread = bool(source.inbox or source.arriving)
+        day.unread = source.unread
         day.run_to(self.now)
         source.deliver()
-        day.unread = bool(source.arriving)
+        day.unread = source.unread

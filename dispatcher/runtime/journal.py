@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import os
 import stat
+import tempfile
 import threading
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +15,7 @@ from dispatcher.core.events import Sources
 from dispatcher.log import Log, read_log
 from instances.model import InputError
 
+PRIVATE = 0o600  # a journal holds customers' places
 LONGEST_START = 1 << 20  # bytes of a file that are read to see whether it is a journal
 
 
@@ -22,7 +24,7 @@ class Journal:
         """Open and lock the file, leaving its content as it is."""
         self.path = path
         try:
-            self._fd = os.open(path, os.O_WRONLY | os.O_CREAT, 0o666)
+            self._fd = os.open(path, os.O_WRONLY | os.O_CREAT, PRIVATE if durable else 0o666)
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
@@ -47,6 +49,7 @@ class Journal:
                 f"{path} exists, and a live day overwrites nothing; name another file, or carry"
                 f" that day on with: dispatcher resume {path}"
             )
+        journal.make_private()
         return journal
 
     @classmethod
@@ -59,6 +62,12 @@ class Journal:
     @property
     def size(self) -> int:
         return self._size
+
+    def make_private(self) -> None:
+        """For a file that was there before. Some file systems have no such thing."""
+        if self._regular:
+            with contextlib.suppress(OSError):
+                os.fchmod(self._fd, PRIVATE)
 
     def cut(self, size: int) -> None:
         """Drop what follows `size` bytes, such as a line that a crash tore."""
@@ -79,7 +88,7 @@ class Journal:
                     )
                     rest, offset = rest[count:], offset + count
                 if self.durable:
-                    os.fsync(self._fd)
+                    flush(self._fd)
             except OSError:
                 with contextlib.suppress(OSError):
                     self.cut(self._size)
@@ -104,6 +113,7 @@ def reopen_journal(path: Path) -> tuple[Journal, Log, Sources]:
             raise InputError(
                 f"{path} is the log of a replay; see it with: dispatcher review {path}"
             )
+        journal.make_private()
         journal.cut(log.size)
         with path.open("rb") as file:
             file.seek(log.size - 1)
@@ -136,11 +146,35 @@ def opens_live_day(file: BinaryIO) -> bool:
     return isinstance(opening, dict) and opening.get("type") == "start" and "live" in opening
 
 
+def write_private(path: Path, data: bytes) -> None:
+    """Replace a file, all at once and durably, by one that only its owner can read."""
+    fd, name = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
+    try:
+        with open(fd, "wb") as file:
+            file.write(data)
+            file.flush()
+            flush(fd)
+        os.replace(name, path)
+    except BaseException:
+        os.unlink(name)
+        raise
+    _sync_folder(path.parent)
+
+
+def flush(fd: int) -> None:
+    """On macOS fsync stops at the drive's cache, and only F_FULLFSYNC goes further."""
+    if full := getattr(fcntl, "F_FULLFSYNC", None):
+        with contextlib.suppress(OSError):  # not every file system has it
+            fcntl.fcntl(fd, full)
+            return
+    os.fsync(fd)
+
+
 def _sync_folder(folder: Path) -> None:
     # Without this a new file's name may not survive a power cut. Some file systems refuse it.
     with contextlib.suppress(OSError):
         fd = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(fd)
+            flush(fd)
         finally:
             os.close(fd)

@@ -11,6 +11,8 @@ from platformdirs import user_state_path
 from dispatcher.runtime.journal import opens_live_day
 from instances.model import InputError
 
+PRIVATE_FOLDER = 0o700
+
 
 def folder() -> Path:
     return user_state_path("dispatcher") / "days"
@@ -18,7 +20,10 @@ def folder() -> Path:
 
 def new_journal_path() -> Path:
     try:
-        folder().mkdir(parents=True, exist_ok=True)
+        for each in (folder().parent, folder()):
+            each.mkdir(mode=PRIVATE_FOLDER, parents=True, exist_ok=True)
+            with contextlib.suppress(OSError):  # the first release left them open to all
+                each.chmod(PRIVATE_FOLDER)
     except OSError as error:
         raise InputError(
             f"{folder()}: {error.strerror}; name a file for the journal with --events"

@@ -1,7 +1,7 @@
 """The one loop that runs a day, and all that the console and the command line see of it."""
 
 import asyncio
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 from dispatcher.core import events as ev
 from dispatcher.core.fold import apply, fold
@@ -13,6 +13,7 @@ from dispatcher.runtime.journal import Journal
 from dispatcher.runtime.outputs import Outputs as Outputs
 from dispatcher.runtime.planner import Planner
 from dispatcher.runtime.source import FeedState, Source
+from dispatcher.wording import count
 from feeds.messages import Message
 
 if TYPE_CHECKING:
@@ -20,6 +21,14 @@ if TYPE_CHECKING:
 
 RETRY_WRITE = 1.0  # real seconds
 SLOWEST, FASTEST = 1e-3, 1e6  # the paces that keys can set
+
+
+class Listener(Protocol):
+    """A server that submits messages to a live day, which it is given, until it is cancelled."""
+
+    name: str
+
+    async def serve(self, live: Any) -> None: ...
 
 
 class Session:
@@ -30,6 +39,7 @@ class Session:
     """
 
     live = False
+    server: Listener | None = None
     real_time = False  # whether the clock is tied to the time of day, so that its pace is fixed
 
     def __init__(
@@ -70,7 +80,7 @@ class Session:
             cause = next(iter(state.stuck.values()))
         else:
             cause = "drivers' reports are missing, and the feeds have ended"
-        return f"{state.open_orders} orders are still open: {cause}"
+        return f"{count(state.open_orders, 'order')} still open: {cause}"
 
     @property
     def pace(self) -> float:
@@ -120,6 +130,8 @@ class Session:
             await self._publish()
         finally:
             await source.close()
+            source.halted("the day has ended" if self.state.ended else "the day has stopped")
+            await tasks.cancel(last=True)
             await self.planner.close()
 
     async def _turn(self) -> float:
@@ -150,7 +162,7 @@ class Session:
             self._show(events)
             for listener in self.outputs.listeners:
                 listener(events)
-        self.source.written()
+        self.source.written(events)
 
     async def _write(self, journal: Journal, data: bytes) -> bool:
         """Nothing else happens until this is done, so a full disk halts intake and the day."""
@@ -167,6 +179,7 @@ class Session:
                 if not self.error:
                     self.error = f"{cause}; intake is stopped until the journal can be written"
                     self.outputs.alarm(self.error)
+                self.source.halted(self.error)
                 if self._tasks.stopping:
                     return False
                 self._tasks.wake.clear()

@@ -1,13 +1,17 @@
 """Where a day's messages come from."""
 
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from dispatcher.core import events as ev
 from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.metric import Metric
 from dispatcher.core.state import State
+from dispatcher.roads.places import order_places, other_places, places_in_use
 from dispatcher.runtime.tasks import Tasks
-from feeds.messages import Message, NewOrder
+from feeds.messages import Message
 from instances.model import Place
 
 if TYPE_CHECKING:
@@ -20,6 +24,20 @@ class FeedState(NamedTuple):
     detail: str = ""
 
 
+@dataclass(eq=False)
+class Batch:
+    """Messages that came together."""
+
+    messages: list[Message]
+    ready: bool = False  # whether the day has room and roads for them
+    came: float = field(default_factory=time.monotonic)
+    events: list[ev.Event] = field(default_factory=list)  # one for each message delivered so far
+
+    @property
+    def left(self) -> list[Message]:
+        return self.messages[len(self.events) :]
+
+
 class Source:
     """By itself it has only the messages sent by hand. A replay adds a recording to them, and a
     live day its feeds."""
@@ -29,8 +47,7 @@ class Source:
     def __init__(self) -> None:
         self.tasks = Tasks()
         self.roads: Roads | None = None
-        self.inbox: list[Message] = []
-        self.arriving: dict[int, list[Message]] = {}  # batches that are not ready for the inbox
+        self.inbox: list[Batch] = []
 
     @property
     def feeds(self) -> list[FeedState]:
@@ -39,6 +56,11 @@ class Source:
     @property
     def ended(self) -> bool:
         return True
+
+    @property
+    def unread(self) -> bool:
+        """Whether messages are at the door, so that the day must not end yet."""
+        return bool(self.inbox)
 
     def connect(self, state: State, metric: Metric | None = None) -> None:
         """Make the day that gets the messages, on roads if it names a server."""
@@ -62,10 +84,15 @@ class Source:
         self.day.move_to(time)
 
     def send(self, message: Message) -> None:
-        if self.roads and isinstance(message, NewOrder):
-            self.tasks.spawn(self._take_in([message]))
+        self.add(Batch([message]))
+
+    def add(self, batch: Batch) -> None:
+        self.inbox.append(batch)
+        state = self.day.state
+        if self.roads and any(order_places(m) or other_places(m, state) for m in batch.messages):
+            self.tasks.spawn(self._make_ready(batch))
         else:
-            self.inbox.append(message)
+            batch.ready = True
             self.tasks.wake.set()
 
     def notice(self, text: str, warning: bool = False) -> None:
@@ -74,37 +101,37 @@ class Source:
             self.tasks.wake.set()
 
     def deliver(self) -> None:
-        inbox, self.inbox = self.inbox, []
-        if not self.day.state.ended:
-            for message in inbox:
-                self.day.receive(message)
+        for batch in self.inbox:
+            if batch.ready and not self.day.state.ended:
+                batch.events += map(self.day.receive, batch.messages)
+        self.inbox = [batch for batch in self.inbox if not batch.ready]
 
-    def written(self) -> None:
-        """All that was delivered is on disk."""
+    def messages(self) -> Iterator[Message]:
+        return (message for batch in self.inbox for message in batch.left)
+
+    def written(self, events: list[ev.Event]) -> None:
+        """All that was delivered is on disk, these events last."""
+
+    def halted(self, cause: str) -> None:
+        """Nothing is written for now, or ever again."""
 
     async def close(self) -> None:
-        """Stop reading. What was read goes to the inbox, ready or not."""
+        """Stop reading. What was read can then be delivered, ready or not."""
         await self.tasks.cancel()
-        self.inbox += [message for batch in self.arriving.values() for message in batch]
-        self.arriving.clear()
+        for batch in self.inbox:
+            batch.ready = True
 
     async def by_road(self, messages: list[Message]) -> list[Message]:
         if self.roads and messages:
-            return await self.tasks.unless_stopped(self.roads.admit(messages)) or messages
+            admitting = self.roads.admit(messages, self.day.state)
+            return await self.tasks.unless_stopped(admitting) or messages
         return messages
 
-    async def _take_in(self, batch: list[Message]) -> None:
-        self.arriving[id(batch)] = batch
-        admitted = await self.roads.admit(batch) if self.roads else batch
-        self.inbox += admitted
-        del self.arriving[id(batch)]
+    async def _make_ready(self, batch: Batch) -> None:
+        if self.roads:
+            batch.messages = await self.roads.admit(batch.messages, self.day.state)
+        batch.ready = True
         self.tasks.wake.set()
 
     def _places_in_use(self) -> list[Place]:
-        state = self.day.state
-        places = [state.depot.place, *(order.place for order in state.queue.values())]
-        coming = (*state.held.values(), *self.inbox)
-        places += [message.place for message in coming if isinstance(message, NewOrder)]
-        for vehicle in state.working.values():
-            places += [vehicle.site.place, *(state.orders[stop].place for stop in vehicle.route)]
-        return places
+        return places_in_use(self.day.state, self.messages())

@@ -15,17 +15,19 @@ class Tasks:
         self.wake = asyncio.Event()
         self.stopping = False
         self.crash: BaseException | None = None  # the first error, for the loop to raise
-        self._running: set[asyncio.Task[None]] = set()
+        self._running: dict[asyncio.Task[None], bool] = {}
 
-    def spawn(self, work: Coroutine[Any, Any, None]) -> None:
+    def spawn(self, work: Coroutine[Any, Any, None], last: bool = False) -> None:
+        """Work that is `last` goes on until the day's last events are written."""
         task = asyncio.create_task(work)
-        self._running.add(task)
+        self._running[task] = last
         task.add_done_callback(self._done)
 
-    async def cancel(self) -> None:
-        for task in self._running:
+    async def cancel(self, last: bool = False) -> None:
+        tasks = [task for task, is_last in self._running.items() if last or not is_last]
+        for task in tasks:
             task.cancel()
-        await asyncio.gather(*self._running, return_exceptions=True)
+        await asyncio.gather(*tasks, return_exceptions=True)
 
     async def sleep(self, seconds: float) -> None:
         """Sleep until woken, or for that long."""
@@ -43,7 +45,7 @@ class Tasks:
         return None if task.cancel() else task.result()
 
     def _done(self, task: asyncio.Task[None]) -> None:
-        self._running.discard(task)
+        del self._running[task]
         if not task.cancelled():
             self.crash = self.crash or task.exception()
         self.wake.set()

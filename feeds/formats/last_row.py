@@ -1,9 +1,8 @@
 """A CSV row with no line end may be a file's last row, or half of one. Only time tells."""
 
-import math
-
 from feeds.formats.byte_buffer import ByteBuffer, decoded
-from feeds.formats.table import TableLayout, cells_of, quotes_are_closed
+from feeds.formats.row_ends import looks_like_row, quotes_are_closed, swallows_rows
+from feeds.formats.table import TableLayout, cells_of
 
 # Seconds of silence after which such a row is taken.
 QUIET = 3.0
@@ -18,9 +17,10 @@ def patience(buffer: ByteBuffer, table: TableLayout | None) -> float:
         return LONG_QUIET
     rest = buffer.data[buffer.at :]
     if not quotes_are_closed(rest, table.separator):
-        # A quoted cell may span lines, but a stray quote must not hold back the rows behind it.
-        later = [decoded(line).count(table.separator) + 1 for line in rest.splitlines()[1:]]
-        return math.inf if later and max(later) < table.width else LONG_QUIET
+        # A quoted cell may span lines. If it was begun on a whole row, it is likelier a slip.
+        first, *later = map(decoded, rest.splitlines())
+        slip = swallows_rows(rest, table) if later else looks_like_row(first, table)
+        return QUIET if slip and (later or rest.endswith((b"\r", b"\n"))) else LONG_QUIET
     short = len(cells_of(decoded(rest), table.separator)) < table.width
     # A writer that buffers stops at a multiple of its block size, in the middle of anything.
     buffered = (buffer.offset + buffer.waiting) % _BLOCK == 0

@@ -10,15 +10,13 @@ from feeds.formats import last_row
 from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT, ByteBuffer, decoded
 from feeds.formats.json_objects import object_end, read_object
 from feeds.formats.records import Record
+from feeds.formats.row_ends import NUMBER, STRAY_QUOTE, quotes_are_closed, row_end, swallows_rows
 from feeds.formats.table import (
     SEPARATORS,
-    STRAY_QUOTE,
     TableLayout,
     cells_of,
     declared_separator,
     is_filler,
-    quotes_are_closed,
-    row_end,
 )
 from feeds.reading import Reading
 from instances.model import InputError
@@ -33,7 +31,6 @@ _JSON = re.compile(rb"[ \t\x1e]*+(?:(\{)|(\[)\s*+([{\]]|\Z))")
 _OBJECT_AMONG_ROWS = re.compile(rb'\{ *"')
 _JUNK_END = re.compile(rb"[{\],\r\n]")
 _NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
-_NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
 _TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
 
 
@@ -49,6 +46,7 @@ class Parser:
         self._in_array = False
         self._skipping = False  # the rest of something too long
         self._taken = b""  # a row that was taken before its line ended
+        self.took_too_soon = False  # whether such a row has grown into another since
         self._titles: list[Record] = []  # rows that are titles if a header follows
         self._ready: list[Record] = []
 
@@ -66,6 +64,12 @@ class Parser:
         """Go on from a record with these flags, once the buffer has been advanced past it."""
         self._heading, self._in_array, self._skipping = (flag in flags for flag in "has")
         self._taken = last_line if "t" in flags else b""
+
+    @property
+    def flags(self) -> str:
+        """What `restore` needs, a letter each."""
+        flags = "h" * self._heading + "a" * self._in_array + "s" * self._skipping
+        return flags + "t" * bool(self._taken)
 
     @property
     def layout(self) -> str:
@@ -137,7 +141,7 @@ class Parser:
         """Raise InputError if rows of numbers have come with no header above them."""
         if self._titles and self.table is None:
             rows = self._title_cells()
-            if sum(bool(_NUMBER.fullmatch(cell)) for cell in rows[-1]) > 1:
+            if sum(bool(NUMBER.fullmatch(cell)) for cell in rows[-1]) > 1:
                 raise InputError(no_header(rows))
 
     def _emit(self, content: Fields | str, line: int, text: str = "") -> None:
@@ -145,10 +149,10 @@ class Parser:
 
     def _record(self, content: Fields | str, line: int, text: str) -> Record:
         table, buffer = self.table, self.buffer
-        flags = "h" * self._heading + "a" * self._in_array + "s" * self._skipping
-        flags += "t" * bool(self._taken)
         marks, layout = (table.marks, table.layout) if table else (UNKNOWN, "")
-        return Record(content, line, text, marks, buffer.offset, buffer.checksum, flags, layout)
+        return Record(
+            content, line, text, marks, buffer.offset, buffer.checksum, self.flags, layout
+        )
 
     def _too_long(self) -> bool:
         buffer = self.buffer
@@ -217,12 +221,14 @@ class Parser:
             and (self.table or self._heading)
             and b'"' in buffer.data[buffer.at : end]
         ):
-            end = row_end(buffer.data, buffer.at, buffer.stop, separators)
+            end = self._row_end(separators)
         if end is None and buffer.waiting <= LINE_LIMIT:
             if not buffer.closed and not self._waited_out(quiet):
                 return False
             if first_end is None or quotes_are_closed(buffer.data[buffer.at :], separators):
                 end = len(buffer.data)
+            if first_end is not None and self._swallows_rows(len(buffer.data)):
+                end = STRAY_QUOTE
         stray = end is None or end == STRAY_QUOTE
         end = first_end if stray else end
         assert end is not None
@@ -231,10 +237,21 @@ class Parser:
         self._taken = passed if self.table and not ended else b""
         text = decoded(passed.rstrip(b"\r\n\x1a"))
         if stray and not self._heading:
-            self._emit("a quote is opened and never closed", line, text)
+            self._emit("a quote is opened and not closed in this row", line, text)
         elif text.strip():
             self._row(text, line)
         return True
+
+    def _row_end(self, separators: str) -> int | None:
+        buffer = self.buffer
+        end = row_end(buffer.data, buffer.at, buffer.stop, separators)
+        # While the quote is open, the whole lines that have come may already tell.
+        seen = end or max(buffer.data.rfind(byte, buffer.at, buffer.stop) for byte in b"\r\n")
+        return STRAY_QUOTE if end != STRAY_QUOTE and self._swallows_rows(seen) else end
+
+    def _swallows_rows(self, end: int) -> bool:
+        lines = self.buffer.data[self.buffer.at : end]
+        return self.table is not None and not self._heading and swallows_rows(lines, self.table)
 
     def _waited_out(self, quiet: float) -> bool:
         if quiet < last_row.QUIET or (self._heading and self.table is None):
@@ -255,6 +272,7 @@ class Parser:
         self._taken = (taken + added)[-LINE_LIMIT:] if end is None else b""
         row = last_row.row_still_to_read(table, taken, added)
         if row is None:
+            self.took_too_soon = True
             reason = f"the line grew after a pause, when {quoted(decoded(taken))} was already taken"
             self._emit(reason, line, decoded(taken + added))
         elif row:

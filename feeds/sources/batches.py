@@ -1,11 +1,16 @@
-"""A live feed's messages, a batch at a time."""
+"""A live feed's messages, a batch at a time, each with what is needed to resume after it."""
 
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from feeds.formats.records import Record, message_of
-from feeds.messages import Message
+from feeds.messages import Message, Origin, Remark
 from feeds.reading import Reading
-from feeds.sources.cursor import Cursor
+from feeds.sources.cursor import NEW_FILE, Cursor
+from feeds.sources.memory import FeedMemory, Said, said_by
 from instances.model import InputError
 
 CHUNK = 64 * 1024  # bytes that are read at a time
@@ -14,28 +19,109 @@ BATCH = 200  # messages, after which the clock and the keys get their turn
 Batches = AsyncGenerator[list[Message], None]
 
 
+class Sheet:
+    """Types the records of one pass over a feed."""
+
+    def __init__(self, source: str, reading: Reading, layout: str = "") -> None:
+        self._source, self._reading, self.layout = source, reading, layout
+        self.cancelled: set[str] = set()
+
+    def read(self, records: list[Record]) -> list[tuple[Record | None, Message]]:
+        self.layout = records[-1].layout
+        return [(record, message_of(record, self._reading, self._source)) for record in records]
+
+
+class ReadRow(NamedTuple):
+    record: Record | None  # None for a remark on the columns
+    message: Message
+    now: float  # the time at which it was read
+
+
 class Batcher:
-    """Types a live feed's records, a batch at a time, and gives each message its cursor."""
+    """For one pass over a file or a pipe. Only a file's rows are remembered."""
 
-    def __init__(self, source: str, reading: Reading, cursor: Cursor) -> None:
-        self._source, self._reading = source, reading
-        self.cursor = cursor  # of the latest message
-        self.pinned: Cursor | None = None  # given to messages in place of their own
+    def __init__(self, source: str, reading: Reading, memory: FeedMemory) -> None:
+        self.source, self._reading, self._memory = source, reading, memory
+        self.cursor = Cursor()  # of the latest message
+        self.inherit("")
 
-    def batches(self, records: Iterator[Record]) -> Iterator[list[Message]]:
-        batch: list[Message] = []
-        inode, opened = self.cursor[:2]
+    def inherit(self, layout: str) -> None:
+        self.sheet = Sheet(self.source, self._reading, layout)
+
+    def read(self, records: Iterable[Record], most: int = BATCH) -> Iterator[list[ReadRow]]:
+        remarks = self._memory.remarks
+        # Each under one header, so that the sheet's layout is that of all its rows.
+        for some in _in_batches(records, most):
+            for _, group in groupby(some, key=lambda record: record.layout):
+                rows = self._read(self.sheet, list(group), self._reading.timebase.now())
+                yield [row for row in rows if row.record or row.message.text not in remarks]
+
+    def as_read_at(self, record: Record, now: float) -> Said:
+        """What a row would have said at another time."""
+        rows = self._read(Sheet(self.source, self._reading, self.sheet.layout), [record], now)
+        return next((said_by(row.message, now) for row in rows if row.record), {})
+
+    def batches(self, records: Iterable[Record]) -> Iterator[list[Message]]:
+        return filter(None, map(self.placed, self.read(records)))
+
+    def placed(self, rows: list[ReadRow]) -> list[Message]:
+        batch = []
+        for record, message, now in rows:
+            self.pass_over(record)
+            said = said_by(message, now) if record and self.cursor.inode else None
+            batch.append(self.with_origin(message, self.cursor, said))
+        return batch
+
+    def pass_over(self, record: Record | None) -> None:
+        if record:
+            inode, opened = self.cursor[:2]
+            self.cursor = Cursor(inode, opened, record.offset, record.checksum, record.flags)
+
+    def with_origin(
+        self,
+        message: Message,
+        cursor: Cursor,
+        said: Said | None,
+        row: int = 0,
+        gone: tuple[int, ...] = (),
+    ) -> Message:
+        """`said` is remembered under the number `row`, or as a new row."""
+        memory, layout = self._memory, self.sheet.layout
+        if isinstance(message, Remark):
+            memory.remarks.add(message.text)
+        if memory.new_file:
+            memory.new_file, cursor = False, cursor._replace(flags=cursor.flags + NEW_FILE)
+        where = message.origin or Origin(self.source)
+        origin = Origin(
+            where.source,
+            where.line,
+            str(cursor),
+            row=row or (memory.last_row + 1 if said else 0),
+            said=said,
+            gone=gone,
+            layout=None if layout == memory.layout else layout,
+        )
+        memory.remember(origin)
+        return replace(message, origin=origin)
+
+    def _read(self, sheet: Sheet, records: list[Record], now: float) -> list[ReadRow]:
+        timebase = self._reading.timebase
+        clock, timebase.now = timebase.now, lambda: now
         try:
-            for record in records:
-                self.cursor = Cursor(inode, opened, *record[4:])
-                cursor = str(self.pinned or self.cursor)
-                batch.append(message_of(record, self._reading, self._source, cursor))
-                if len(batch) == BATCH:
-                    yield batch
-                    batch = []
-        except InputError:
-            if batch:
-                yield batch  # what came before the fault still counts
-            raise
-        if batch:
-            yield batch
+            return [ReadRow(record, message, now) for record, message in sheet.read(records)]
+        finally:
+            timebase.now = clock
+
+
+def _in_batches(records: Iterable[Record], most: int) -> Iterator[list[Record]]:
+    batch: list[Record] = []
+    try:
+        for record in records:
+            batch.append(record)
+            if len(batch) == most:
+                yield batch
+                batch = []
+    except InputError:
+        yield batch  # what came before the fault still counts
+        raise
+    yield batch

@@ -1,261 +1,187 @@
-"""Following a file by its name, through rotation and truncation."""
-
-from __future__ import annotations
+"""Following a file by its name, through saved edits, rotation and truncation."""
 
 import asyncio
-import os
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal
 
-import aiofiles
-from aiofiles.threadpool.binary import AsyncFileIO
+from msgspec.structs import replace
 
-from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT
-from feeds.formats.parser import Parser
-from feeds.messages import Message
+from feeds.formats import last_row
+from feeds.formats.records import Record
+from feeds.messages import ChangeOrder, Message, NewOrder, Origin, Remark
 from feeds.reading import Reading
 from feeds.sources import rotation
-from feeds.sources.batches import CHUNK, Batcher, Batches
-from feeds.sources.cursor import Cursor
+from feeds.sources.batches import Batches
+from feeds.sources.cursor import EDITED, Cursor
+from feeds.sources.file_series import HALF_WRITTEN, POLL, SETTLED, FileSeries
+from feeds.sources.memory import FeedMemory
+from feeds.sources.open_file import OpenFile, Version
+from feeds.sources.status import FeedStatus
 from instances.model import InputError
 
-BUSY_POLL, IDLE_POLL, BUSY_FOR = 0.015, 0.06, 10.0  # seconds
-HANDOVER = 0.2  # seconds for which a renamed file must be silent before the new one is read
-HALF_LINE = 1.0  # the same, if it stops in the middle of a line
+IDLE_POLL, IDLE_AFTER = 0.06, 10.0  # seconds
 RETIRED_FOR = 60.0  # seconds of silence after which a renamed file is let go
 _REPLACED = "the file was replaced meanwhile, and lines added to the old one could not be read"
-_OVERLAP = 4096  # bytes that are read again to see that the file is still the same
 
-Report = Callable[[Literal["waiting", "reading"], str | None], None]
-
-
-class _Part:
-    """One file among those that make up a feed."""
-
-    def __init__(self, file: AsyncFileIO, name: str, reading: Reading) -> None:
-        self.file = file
-        self.parser = Parser(reading)
-        status = self.stat()
-        self.batcher = Batcher(name, reading, Cursor(status.st_ino, int(time.time())))
-        self.opened_at = time.monotonic()
-        self.grew_at = self.opened_at - max(0.0, time.time() - status.st_mtime)
-        self._first_size = status.st_size
-        self._read = 0
-        self._tail = b""
-        self._exhausted: tuple[int, int, int] | None = None
-
-    def stat(self) -> os.stat_result:
-        return os.fstat(self.file.fileno())
-
-    @property
-    def quiet(self) -> float:
-        return time.monotonic() - self.grew_at
-
-    @property
-    def shrank(self) -> bool:
-        return self.stat().st_size < self._read
-
-    def batches(self, quiet: float = 0.0) -> Iterator[list[Message]]:
-        return self.batcher.batches(self.parser.records(quiet))
-
-    def last_batches(self, more_files: bool) -> Iterator[list[Message]]:
-        self.parser.buffer.close()
-        return self.batcher.batches(self.parser.records(more_files=more_files))
-
-    async def fill(self) -> bool | None:
-        """Read on. Return whether there was more, or None if what was read is no longer there."""
-        status = self.stat()
-        version = status.st_size, status.st_mtime_ns, status.st_ctime_ns
-        if version == self._exhausted:
-            return False
-        await self.file.seek(self._read - len(self._tail))
-        data = await self.file.read(len(self._tail) + CHUNK)
-        if not data.startswith(self._tail):
-            return None
-        chunk = data[len(self._tail) :]
-        if not chunk:
-            # A rewrite within one step of the file system's clock would leave the version alone.
-            self._exhausted = version if self.quiet > 0.05 else None
-            return False
-        self._read += len(chunk)
-        self._tail = data[-_OVERLAP:]
-        if self._read > self._first_size:
-            self.grew_at = time.monotonic()
-        self.parser.buffer.push(chunk)
-        return True
-
-    async def seek(self, cursor: Cursor) -> bool:
-        """Go to a cursor, if this file starts with the bytes that the cursor had passed."""
-        buffer, last_line = self.parser.buffer, b""
-        while buffer.offset < cursor.offset:
-            if not buffer.waiting and not await self.fill():
-                buffer.close()  # lets go of the bytes held back to tell the encoding
-                buffer.reopen()
-                if not buffer.waiting:
-                    return False
-            passed = buffer.advance(buffer.at + cursor.offset - buffer.offset)
-            last_line = (last_line + passed)[-LINE_LIMIT:]
-        if buffer.checksum != cursor.checksum:
-            return False
-        self.parser.inherit(cursor.layout)
-        self.parser.restore(cursor.flags, LINE_END.split(last_line)[-1])
-        self.batcher.cursor = cursor._replace(inode=self.batcher.cursor.inode)
-        return True
+Found = Iterable[list[Message]]
 
 
 class Follower:
     """Reads the files that have had one name, each to its end and in their order."""
 
     def __init__(
-        self, path: Path, name: str, reading: Reading, follow: bool, report: Report
+        self, path: Path, status: FeedStatus, reading: Reading, memory: FeedMemory, follow: bool
     ) -> None:
-        self._path, self._name, self._reading, self._follow = path, name, reading, follow
-        self._report = report
-        self._layout = ""
-        self._parts: list[_Part] = []  # the first is being read, and the others come next
-        self._retired: _Part | None = None  # kept for a writer that has not noticed the rename
+        self._path, self._status, self._memory, self._follow = path, status, memory, follow
+        self._series = FileSeries(path, status.name, reading, memory, follow)
+        self._files = self._series.files
+        self._retired: OpenFile | None = None  # kept for a writer that has not noticed the rename
+        # Where reading had come to in a file that has changed since, and that file as it was.
+        self._lost = memory.cursor if memory.cursor.inode else None
+        self._former: OpenFile | None = None
+        self._unusable: Version | None = None  # a save that cannot be read at all
 
-    async def batches(self, cursor: Cursor) -> Batches:
+    async def batches(self) -> Batches:
         """Ends at the end of a file that is not followed, or if the name is not a file's."""
         try:
-            self._layout = cursor.layout
-            if cursor.inode and not await self._take_up(cursor, self._places_of(cursor)):
-                self._report("reading", _REPLACED)
-            while self._parts or await self._appeared():
-                for batch in await self._look():
+            while self._lost or self._files or await self._appeared():
+                for batch in await (self._find(self._lost) if self._lost else self._look()):
                     yield batch
-                if not self._follow and not self._parts:
+                await self._series.close_all_but(*self._files, self._retired, self._former)
+                if not (self._follow or self._files or self._lost):
                     return
         finally:
-            for part in [*self._parts, *filter(None, [self._retired])]:
-                await part.file.close()
+            await self._series.close_all_but()
 
-    async def _look(self) -> Iterable[list[Message]]:
+    async def _look(self) -> Found:
         """Look at the file once, and return what that brings."""
-        part = self._parts[0]
-        if self._retired and (stragglers := await self._stragglers(self._retired, part)):
+        file, began = self._files[0], time.monotonic()
+        if self._retired and (stragglers := await self._stragglers(self._retired, file)):
             return stragglers
-        grew = await part.fill()
+        grew = await file.fill()
         if grew is None:
-            return await self._rewritten(part)
+            return self._lose(file.batcher.cursor)
         if grew:
-            return part.batches()
-        if self._superseded(part):
-            return await self._hand_over(part)
+            return self._appended(file, file.parser.records())
+        waiting, named = file.parser.buffer.waiting, self._series.version()
+        here = named and named.inode == file.version.inode
+        replaced = len(self._files) > 1 or (named and named.size and not here)
+        if replaced and (not self._follow or file.quiet >= (HALF_WRITTEN if waiting else SETTLED)):
+            return await self._hand_over(file)
         if not self._follow:
-            await self._parts.pop(0).file.close()
-            return part.last_batches(more_files=False)
-        if overdue := list(part.batches(part.quiet)):
-            return overdue
-        await asyncio.sleep(BUSY_POLL if part.quiet < BUSY_FOR else IDLE_POLL)
+            return self._files.pop(0).last_batches(more_files=False)
+        if overdue := list(file.parser.records(file.quiet)):
+            return self._appended(file, overdue)
+        more_soon = last_row.QUIET + SETTLED if waiting else 0.0 if here else HALF_WRITTEN
+        if file.checked and not replaced and file.quiet >= more_soon:
+            self._status.caught_up_at = began
+        await asyncio.sleep(POLL if file.quiet < IDLE_AFTER else IDLE_POLL)
         return ()
 
+    def _appended(self, file: OpenFile, records: Iterable[Record]) -> Found:
+        for rows in filter(None, file.batcher.read(records)):
+            if file.parser.took_too_soon or any(self._is_known(file, row.message) for row in rows):
+                self._lose(file.batcher.cursor._replace(flags=EDITED))
+                return
+            yield file.batcher.placed(rows)
+
+    def _is_known(self, file: OpenFile, message: Message) -> bool:
+        """Whether a row may add to an earlier one, or bring back one that was deleted."""
+        memory = self._memory
+        if not isinstance(message, NewOrder | ChangeOrder):
+            return False
+        if message.id is not None:
+            return file.parser.table is not None and message.id in memory.ids
+        return message.digest in memory.deleted
+
     async def _appeared(self) -> bool:
-        while (part := await self._open(self._path)) is None:
-            if not self._follow or (self._path.exists() and not self._path.is_file()):
+        while (file := await self._series.open(self._path)) is None:
+            if not await self._wait_for_file():
                 return False
-            self._report("waiting", None)
-            await asyncio.sleep(IDLE_POLL)
-        part.parser.inherit(self._layout)
-        self._parts.append(part)
-        self._report("reading", None)
+        self._files.append(file)
+        self._status.status = "reading"
         return True
 
-    async def _open(self, path: Path) -> _Part | None:
-        try:
-            if not path.is_file():
-                return None
-            file = await aiofiles.open(path, "rb", buffering=0)
-        except FileNotFoundError:
-            return None
-        return _Part(file, self._name, self._reading)
-
-    def _places_of(self, cursor: Cursor) -> Iterator[Path]:
-        """Where the file of a cursor may be now, likeliest first."""
-        if moved := rotation.renamed(self._path, cursor.inode):
-            yield moved
-        yield self._path
-        yield from rotation.possible_copies(self._path, cursor)
-
-    async def _take_up(self, cursor: Cursor, places: Iterable[Path]) -> bool:
-        """Read on from a cursor in the first of these files that holds what it had passed."""
-        for place in places:
-            part = await self._open(place)
-            if part is None:
-                continue
-            self._parts.insert(0, part)
-            with suppress(InputError):  # not even text, so not the file
-                if await part.seek(cursor):
-                    await self._line_up(after=place)
-                    self._report("reading", None)
-                    return True
-            await self._parts.pop(0).file.close()
-        return False
-
-    async def _line_up(self, after: Path) -> None:
-        if len(self._parts) == 1:
-            for later in rotation.rotated_after(self._path, after):
-                self._parts.extend(filter(None, [await self._open(later)]))
-
-    def _superseded(self, part: _Part) -> bool:
-        """Whether another file has the name now, and the writer is done with this one."""
-        if self._follow and part.quiet < (HALF_LINE if part.parser.buffer.waiting else HANDOVER):
+    async def _wait_for_file(self) -> bool:
+        """Wait a moment, unless no file can come."""
+        began = time.monotonic()
+        if not self._follow or (self._path.exists() and not self._path.is_file()):
             return False
-        if len(self._parts) > 1:
-            return True
+        if self._series.version() in (None, self._unusable):
+            self._status.status, self._status.caught_up_at = "waiting", began
+        await asyncio.sleep(IDLE_POLL)
+        return True
+
+    def _lose(self, cursor: Cursor) -> Found:
+        self._lost, self._former = cursor, self._files.pop(0)
+        self._series.layout = self._former.batcher.sheet.layout or self._series.layout
+        return ()
+
+    async def _find(self, cursor: Cursor) -> Found:
+        former, version = self._former, self._series.version()
+        unread = former and former.parser.buffer.waiting and EDITED not in cursor.flags
+        if former and unread and not cursor.offset:
+            return self._finish(former)
         try:
-            named = self._path.stat()
-        except FileNotFoundError:
-            return False
-        return named.st_size > 0 and not os.path.samestat(named, part.stat())
-
-    async def _hand_over(self, part: _Part) -> Iterable[list[Message]]:
-        cursor = part.batcher.cursor
-        # An editor saves by putting a new file in place of the old, with the same beginning.
-        if cursor.offset and not part.stat().st_nlink and await self._take_up(cursor, [self._path]):
-            await self._parts.pop(1).file.close()
+            saved = (
+                None if version and version == self._unusable else await self._series.find(cursor)
+            )
+        except InputError as error:
+            if not self._follow:
+                raise
+            self._unusable, name = version, self._status.name
+            return [[Remark(text=f"{name} cannot be read as it was saved: {error}", warning=True)]]
+        if not self._files and await self._wait_for_file():
             return ()
-        if moved := rotation.renamed(self._path, cursor.inode):
-            await self._line_up(after=moved)
-        await self._retire(part)
-        return await self._next_file(part)
+        if former and unread and saved:
+            self._files.clear()
+            return self._finish(former)
+        if saved and not (former or saved.kept):
+            self._status.detail = _REPLACED
+        if former and not former.parser.buffer.waiting and not former.stat().st_nlink:
+            self._retired = former
+        self._lost = self._former = None
+        self._status.status = "reading"
+        return saved.batches() if saved else ()
 
-    async def _rewritten(self, part: _Part) -> Iterable[list[Message]]:
-        cursor = part.batcher.cursor
-        places = [] if part.shrank else [self._path]
-        places += rotation.possible_copies(self._path, cursor)
-        await self._retire(None)
-        await self._parts.pop(0).file.close()
-        if cursor.offset and await self._take_up(cursor, places):
-            return ()
-        self._parts.insert(0, part)
-        return await self._next_file(part)
-
-    async def _next_file(self, part: _Part) -> Iterable[list[Message]]:
-        last = list(part.last_batches(more_files=True))
-        self._layout = part.parser.layout
-        del self._parts[0]
-        if not self._parts:
-            self._parts.extend(filter(None, [await self._open(self._path)]))
-        if self._parts:
-            self._parts[0].parser.inherit(self._layout)
+    def _finish(self, former: OpenFile) -> Found:
+        """Take a last row that had no line end. The next comparison shows what became of it."""
+        last = list(former.last_batches(more_files=True))
+        self._lost = former.batcher.cursor._replace(flags=EDITED)
         return last
 
-    async def _retire(self, part: _Part | None) -> None:
-        former, self._retired = self._retired, part
-        if former:
-            await former.file.close()
+    async def _hand_over(self, file: OpenFile) -> Found:
+        moved = rotation.renamed(self._path, file.version.inode)
+        # An editor saves by putting a new file in place of the old.
+        if len(self._files) == 1 and (not file.stat().st_nlink or rotation.is_backup(moved)):
+            return self._lose(file.batcher.cursor)
+        if moved:
+            await self._series.line_up(after=moved)
+        last = list(file.last_batches(more_files=True))
+        self._retired, self._series.layout = self._files.pop(0), file.batcher.sheet.layout
+        self._memory.forget()
+        if not self._files:
+            self._files.extend(filter(None, [await self._series.open(self._path)]))
+        if self._files:
+            self._files[0].inherit(self._series.layout)
+        return last
 
-    async def _stragglers(self, retired: _Part, part: _Part) -> list[list[Message]]:
+    async def _stragglers(self, retired: OpenFile, file: OpenFile) -> list[list[Message]]:
         """What a slow writer has added to the renamed file since it was finished."""
         grew = await retired.fill()
-        if grew is None or time.monotonic() - max(retired.grew_at, part.opened_at) > RETIRED_FOR:
-            await self._retire(None)
+        if grew is None or min(retired.quiet, time.monotonic() - file.opened_at) > RETIRED_FOR:
+            self._retired = None
             return []
         retired.parser.buffer.reopen()
-        # They must not move the journal's position back out of the new file.
-        retired.batcher.pinned = part.batcher.cursor if part.batcher.cursor.offset else None
-        return list(retired.batches(0.0 if grew else retired.quiet))
+        batches = []
+        for rows in retired.batcher.read(retired.parser.records(0.0 if grew else retired.quiet)):
+            batch = []
+            for record, message, _ in rows:
+                retired.batcher.pass_over(record)
+                # They must not move the journal's position back out of the new file.
+                cursor = (file if file.batcher.cursor.offset else retired).batcher.cursor
+                origin = Origin(self._status.name, record.line if record else 0, str(cursor))
+                batch.append(replace(message, origin=origin))
+            batches += [batch] if batch else []
+        return batches

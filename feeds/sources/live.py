@@ -1,39 +1,36 @@
 """Live feeds: standard input, followed files and named pipes."""
 
 import asyncio
+import math
 import os
 import re
 import stat
 from collections.abc import Iterator
 from contextlib import aclosing, suppress
 from pathlib import Path
-from typing import Literal
 
 from feeds.reading import Reading
 from feeds.sources.batches import Batches
-from feeds.sources.cursor import Cursor
 from feeds.sources.follow import Follower
+from feeds.sources.memory import FeedMemory
 from feeds.sources.pipes import Pipe
+from feeds.sources.status import FeedStatus
 from instances.lookup import is_instance_file
 from instances.model import InputError
-
-Status = Literal["waiting", "reading", "ended", "failed"]
 
 _INSTANCE = "this is an instance file, not a feed; run it with `dispatcher replay`"
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/\w+)/fd/\d+")  # as `<(command)` gives: it has one writer
 
 
-class Feed:
-    """One source of messages. `detail` says why it failed, or what else should be known."""
+class Feed(FeedStatus):
+    """One source of messages."""
 
     def __init__(
-        self, source: str, reading: Reading, cursor: Cursor, follow: bool, stdin_fd: int
+        self, source: str, reading: Reading, memory: FeedMemory, follow: bool, stdin_fd: int
     ) -> None:
+        super().__init__(feed_name(source))
         self._path = None if source in ("-", "/dev/stdin") else Path(source)
-        self._reading, self._cursor, self._follow, self._stdin = reading, cursor, follow, stdin_fd
-        self.name = "stdin" if source == "-" else source
-        self.status: Status = "reading"
-        self.detail = ""
+        self._reading, self.memory, self._follow, self._stdin = reading, memory, follow, stdin_fd
         if self._path and not os.path.exists(source):
             self.status = "waiting"
 
@@ -47,11 +44,12 @@ class Feed:
                         await asyncio.sleep(0)  # a flood leaves room for the clock and the keys
         except InputError as error:
             instance = self._path is not None and is_instance_file(self._path)
-            self._report("failed", _INSTANCE if instance else str(error))
+            self.status, self.detail = "failed", _INSTANCE if instance else str(error)
         except OSError as error:
-            self._report("failed", f"cannot be read: {error.strerror or error}")
+            self.status, self.detail = "failed", f"cannot be read: {error.strerror or error}"
         else:
             self.status = "ended"
+        self.caught_up_at = math.inf
 
     def _stages(self) -> Iterator[Batches]:
         path = self._path
@@ -62,12 +60,16 @@ class Feed:
             yield self._file(path, self._follow)
             if not self._follow:
                 return
-        self.status = "reading"  # it is a pipe or a device, perhaps made while we waited
+        self.status, self.can_reread = (
+            "reading",
+            False,
+        )  # a pipe or a device, perhaps made while we waited
         again = self._follow and path.is_fifo() and not _DESCRIPTOR.fullmatch(str(path))
-        yield Pipe(self.name, self._reading, self._cursor).from_path(path, again)
+        yield Pipe(self, self._reading, self.memory).from_path(path, again)
 
     def _file(self, path: Path, follow: bool) -> Batches:
-        return Follower(path, self.name, self._reading, follow, self._report).batches(self._cursor)
+        self.can_reread = True
+        return Follower(path, self, self._reading, self.memory, follow).batches()
 
     def _standard_input(self) -> Batches:
         as_file = Path(f"/dev/fd/{self._stdin}")
@@ -79,25 +81,25 @@ class Feed:
                 and os.access(as_file, os.R_OK)
             ):
                 return self._file(as_file, follow=False)
-        return Pipe(self.name, self._reading, self._cursor).from_descriptor(self._stdin)
+        return Pipe(self, self._reading, self.memory).from_descriptor(self._stdin)
 
-    def _report(self, status: Status, detail: str | None) -> None:
-        self.status = status
-        self.detail = self.detail if detail is None else detail
+
+def feed_name(source: str) -> str:
+    return "stdin" if source == "-" else source
 
 
 def open_feed(
     source: str,
     reading: Reading,
     *,
-    cursor: str | None = None,
+    memory: FeedMemory | None = None,
     follow: bool = True,
     stdin_fd: int = 0,
 ) -> Feed:
-    """Open "-" or a path. With the `cursor` of a message, the feed starts just after it."""
-    position = Cursor.parse(cursor) if cursor else Cursor()
+    """Open "-" or a path. With the memory of an earlier run, the feed goes on from there."""
+    memory = memory or FeedMemory()
     if source != "-" and os.path.isdir(source or "."):
         raise InputError(f"{source}: this is a folder, not a file of orders")
-    if source != "-" and not follow and not position.inode and not os.path.exists(source):
+    if source != "-" and not follow and not memory.cursor.inode and not os.path.exists(source):
         raise InputError(f"{source}: no such file")
-    return Feed(source, reading, position, follow, stdin_fd)
+    return Feed(source, reading, memory, follow, stdin_fd)

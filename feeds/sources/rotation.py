@@ -8,6 +8,7 @@ from pathlib import Path
 from feeds.sources.cursor import Cursor
 
 _CLOCK_SLACK = 2  # seconds; some file systems keep times no finer
+_BACKUP = re.compile(r"(?:~|\.(?:bak|backup|orig|tmp|swp))$", re.I)  # what editors leave
 
 
 def _files_beside(path: Path) -> dict[Path, os.stat_result]:
@@ -26,6 +27,10 @@ def renamed(path: Path, inode: int) -> Path | None:
     return next((p for p, found in _files_beside(path).items() if found.st_ino == inode), None)
 
 
+def is_backup(path: Path | None) -> bool:
+    return path is not None and _BACKUP.search(path.name) is not None
+
+
 def possible_copies(path: Path, cursor: Cursor) -> list[Path]:
     """Files that may be copies made before `path` was truncated, newest first."""
     name = re.compile(
@@ -36,7 +41,7 @@ def possible_copies(path: Path, cursor: Cursor) -> list[Path]:
         for other, found in _files_beside(path).items()
         if name.fullmatch(other.name) and found.st_mtime >= cursor.opened - _CLOCK_SLACK
     ]
-    return [other for _, other in sorted(recent, reverse=True)]
+    return [other for _, other in sorted(recent, reverse=True) if not is_backup(other)]
 
 
 def rotated_after(path: Path, old: Path) -> list[Path]:

@@ -1,6 +1,6 @@
-"""A live day. It begins once its first messages tell where, and on what kind of map, it is."""
+"""A day on the wall clock, read from feeds."""
 
-import math
+import contextlib
 import time
 from datetime import UTC, datetime
 
@@ -9,19 +9,20 @@ from msgspec.structs import replace
 from dispatcher.core import events as ev
 from dispatcher.core.start import Sources, epoch_of
 from dispatcher.core.state import State
+from dispatcher.fleet import NoFleet
 from dispatcher.log import Log
 from dispatcher.options import Options
 from dispatcher.runtime.day_clocks import DayClock, FlatOutClock, WallClock
-from dispatcher.runtime.live.source import LiveSource
+from dispatcher.runtime.live.opening import FLEET_GRACE, Opening
+from dispatcher.runtime.live.recall import recall
+from dispatcher.runtime.live.source import DayStopped, LiveSource
 from dispatcher.runtime.outputs import Outputs
-from dispatcher.runtime.session import Session
-from feeds.fields.times import Timebase
-from feeds.messages import ChangeSetting, Finish, Fleet, Message, NewOrder
-from feeds.sources.live import open_feed
-from instances.model import Place
+from dispatcher.runtime.session import Listener, Session
+from dispatcher.runtime.source import Batch
+from feeds.messages import Message
+from feeds.sources.live import feed_name, open_feed
 
 REAL_TIME = 1 / 60  # ticks a second when a tick is a minute
-FLEET_GRACE = 2.0  # real seconds that one feed's orders wait for another feed's fleet line
 
 
 class Live(Session):
@@ -36,35 +37,33 @@ class Live(Session):
         *,
         watched: bool = True,
         stdin_fd: int = 0,
+        server: Listener | None = None,
     ) -> None:
         """A new day from options, or an interrupted one from its log. Pace 0 means the default."""
-        self._sources = sources
+        self._sources, self.server, self._copy_lost = sources, server, False
         epoch = epoch_of(beginning.state.start) if isinstance(beginning, Log) else None
         self.reading = sources.reading((epoch or datetime.now()).astimezone())
-        self._options = beginning if isinstance(beginning, Options) else None
-        self._early: list[Message] = []  # what came before the day could begin
-        self._needs_fleet_since: float | None = None
-        self._copy_lost = False
-        state = beginning.state if isinstance(beginning, Log) else State(self._stand_in(beginning))
+        memories = recall(beginning.events if isinstance(beginning, Log) else ())
         feeds = [
             open_feed(
                 name,
                 self.reading,
-                cursor=state.cursors.get("stdin" if name == "-" else name),
+                memory=memories[feed_name(name)],
                 follow=sources.follow,
                 stdin_fd=stdin_fd,
             )
             for name in sources.feeds
         ]
-        super().__init__(DayClock(0.0, 1.0), LiveSource(feeds, watched), outputs, watched)
-        if isinstance(beginning, Log):
-            self._run_day(state, beginning.events)
-            self.source.notice("the day was resumed")
-        else:
-            self.clock.allow(0.0)
-            self.source.connect(state)
-            self._show_from([state.start])
+        source = LiveSource(feeds, server.name if server else None, watched)
+        super().__init__(DayClock(0.0, 1.0), source, outputs, watched)
         self.reading.timebase.now = self._tick_of_day
+        self._opening: Opening | None = None
+        if isinstance(beginning, Log):
+            self._run_day(beginning.state, beginning.events)
+            self.notice("the day was resumed")
+        else:
+            self._opening = Opening(beginning, self.reading, source)
+            self._stand_in(self._opening)
 
     @property
     def begun(self) -> bool:
@@ -85,61 +84,78 @@ class Live(Session):
             self.clock.jump(max(self.source.day.now, self._minutes_since_epoch()))
         self._tasks.wake.set()
 
+    async def submit(self, messages: list[Message]) -> list[ev.Event]:
+        """Give the event that completes each message, once it is on disk, or raise DayStopped."""
+        if self.error:
+            raise DayStopped(self.error)
+        return await self.source.submit(messages)
+
+    async def next_write(self) -> None:
+        await self.source.wrote.wait()
+
+    def notice(self, text: str, warning: bool = False) -> None:
+        self.source.notice(text, warning)
+
+    async def run(self) -> None:
+        if self.server:
+            self._tasks.spawn(self.server.serve(self), last=True)
+        await super().run()
+
     async def _turn(self) -> float:
         source = self.source
-        if self._options and not await self._begin(self._options):
-            return FLEET_GRACE / 4 if self._needs_fleet_since else math.inf
+        if opening := self._opening:
+            if not (start := opening.start_if_due()):
+                self._show_stand_in(opening.show())
+                self.planner.collect(source.day)
+                return min(source.next_look, FLEET_GRACE / 4)
+            self._begin(opening, start)
+            await source.open_roads()
         if self.outputs.event_copy and self.outputs.event_copy.broken and not self._copy_lost:
             self._copy_lost = True
-            source.notice("the reader of the event stream has gone away", warning=True)
-        if source.ended and not self._watched and isinstance(self.clock, WallClock):
+            self.notice("the reader of the event stream has gone away", warning=True)
+        if source.ended and not (self._watched or isinstance(self.clock, FlatOutClock)):
             self.clock.deliver(source)
             source.day.feeds_ended = True
             self.clock = FlatOutClock(source.day.now, self.pace)
-        return await super()._turn()
+        return min(await super()._turn(), source.next_look)
 
     def _wind_up(self) -> None:
-        options = self._options
-        if options and options.depot and options.capacity:
-            self._start(options, self._fleet(), geographic=_looks_geographic(options))
+        if self._opening:
+            with contextlib.suppress(NoFleet):
+                self._begin(self._opening, self._opening.start())
         if self.begun:
             super()._wind_up()
 
-    async def _begin(self, options: Options) -> bool:
-        """Start the real day if the messages so far allow it."""
-        source, fleet = self.source, self._fleet()
-        first = next((m.place for m in source.inbox if isinstance(m, NewOrder)), None)
-        place = fleet.depot or first
-        if not (place or source.ended or any(isinstance(m, Finish) for m in source.inbox)):
-            # Settings show at once on the stand-in, and are logged once the day has begun.
-            self._early += source.inbox
-            source.inbox = [m for m in source.inbox if isinstance(m, ChangeSetting)]
-            source.deliver()
-            self._show(source.day.take_events())
-            self.planner.collect(source.day)
-            return False
-        complete = (options.depot or fleet.depot) and (options.capacity or fleet.capacity)
-        if not complete and source.open_feeds > 1:
-            self._needs_fleet_since = self._needs_fleet_since or time.monotonic()
-            if time.monotonic() - self._needs_fleet_since < FLEET_GRACE:
-                return False
-        self._start(options, fleet, place.geographic if place else _looks_geographic(options))
-        await source.open_roads()
-        return True
+    def _stand_in(self, opening: Opening) -> None:
+        start = opening.stand_in()
+        self.source.connect(State(start))
+        self._show_from([start])
+        for message in opening.fleet:
+            self.source.day.receive(message)
+        self._show(self.source.day.take_events())
+        self.real_time = start.clock and self._sources.pace in (0, REAL_TIME)
+        if self.real_time:
+            self.clock = DayClock(self._minutes_since_epoch(), REAL_TIME, time.time)
+        else:
+            self.clock.allow(0.0)
 
-    def _start(self, options: Options, fleet: Fleet, geographic: bool) -> None:
-        name = ", ".join(feed.name for feed in self.feeds)
-        start = options.start(fleet, self.reading.timebase, geographic=geographic, name=name)
-        pace = self._sources.pace or fleet.pace or (REAL_TIME if start.clock else 1.0)
+    def _show_stand_in(self, events: list[ev.Event]) -> None:
+        self._show(events)
+        for event in events:
+            if isinstance(event, ev.Rejected):  # else a sheet with no good row would be silent
+                self.outputs.alarm(f"{event.source}:{event.line}: {event.reason}")
+
+    def _begin(self, opening: Opening, start: ev.Start) -> None:
+        pace = self._sources.pace or opening.line.pace or (REAL_TIME if start.clock else 1.0)
         began = self._minutes_since_epoch() if start.clock and pace == REAL_TIME else 0.0
-        self._sources, self._options = replace(self._sources, pace=pace), None
+        self._sources, self._opening = replace(self._sources, pace=pace), None
         start = replace(start, t=began, live=self._sources)
-        self.source.inbox[:0], self._early = self._early, []
         self._unwritten = [start]
         self._run_day(State(start), [start])
+        self.source.inbox.insert(0, Batch(opening.fleet, ready=True))
         for feed in self.feeds:
             if feed.status == "failed":
-                self.source.notice(f"feed {feed.name} failed: {feed.detail}", warning=True)
+                self.notice(f"feed {feed.name} failed: {feed.detail}", warning=True)
 
     def _run_day(self, state: State, history: list[ev.Event]) -> None:
         pace, think, paused = self._sources.pace, self._sources.think, self.paused
@@ -154,14 +170,6 @@ class Live(Session):
             self.clock = WallClock(state.now, pace, think)
         self.clock.paused = paused
 
-    def _fleet(self) -> Fleet:
-        return next((m for m in self._early + self.source.inbox if isinstance(m, Fleet)), Fleet())
-
-    def _stand_in(self, options: Options) -> ev.Start:
-        fleet = Fleet(depot=Place(0.0, 0.0, options.osrm is not None), capacity=1.0)
-        timebase = Timebase(self.reading.timebase.epoch, self._sources.date_order)
-        return replace(options.start(fleet, timebase, geographic=bool(options.osrm)), osrm=None)
-
     def _tick_of_day(self) -> float:
         return self.clock.now if self.begun else self._minutes_since_epoch()
 
@@ -169,10 +177,3 @@ class Live(Session):
         epoch = self.reading.timebase.epoch
         assert epoch is not None
         return (datetime.now(UTC) - epoch).total_seconds() / 60
-
-
-def _looks_geographic(options: Options) -> bool:
-    """A guess, made only for a day that is stopped before any order could tell."""
-    lat, lon = options.depot or (0.0, 0.0)
-    fractional = round(lat, 1) != lat and round(lon, 1) != lon
-    return options.osrm is not None or (fractional and abs(lat) <= 90 and abs(lon) <= 180)

@@ -9,13 +9,15 @@ from msgspec.structs import replace
 
 from feeds.formats.byte_buffer import LINE_LIMIT
 from feeds.formats.parser import Parser
+from feeds.messages import Origin
 from feeds.reading import Reading
 from feeds.sources.live import open_feed
 from instances.model import InputError
+from tests.feeds.sources.reading import after, without_remarks
 
 LINES = [
     *("id,x,y", "id;y;x", "\ufeffid,x,y", "sep=;", "A title", "", " ", ",,", "# note", "\0\0"),
-    *("A,1,2", "é€,1.5,2", "B;1,5;2", "C;1.234;2", '"D\nE",1,2', '"F""",1,2', '"G,1,2', "H,1"),
+    *("A,1,2", "é€,1.5,2", "B;1,5;2", "C;1.234;2", '"D\nE",1,2', '"F""",1,2', '"G,1,2', 'H",1,2'),
     *('{"id":"ë","x":1,"y":2}', '{"x":1,"y":2,"n":[{"a":"}\\""}]}', '{\n"x":1,\n"y":2\n}', '{"x":'),
     *('[{"x":1,"y":2},{"x":3,"y":4}]', "[", "]", "[1]", "{", '{"x":1,"y":2} x', '{"x":5,"y":6},'),
 ]
@@ -63,18 +65,18 @@ def test_any_cuts_are_as_none(data, fractions):
 
 @given(feeds(LINES + LONG[-2:]))
 def test_every_cursor_gives_exactly_the_rest(data):
-    async def read(path, cursor=None):
-        feed = open_feed(str(path), Reading(), cursor=cursor, follow=False)
-        return [message async for batch in feed.batches() for message in batch]
+    async def read(path, before=()):
+        feed = open_feed(str(path), Reading(), memory=after(before), follow=False)
+        return without_remarks([message async for batch in feed.batches() for message in batch])
 
     def without_cursors(messages):
-        return [replace(m, origin=replace(m.origin, cursor=None)) for m in messages]
+        return [replace(m, origin=Origin(m.origin.source, m.origin.line)) for m in messages]
 
     async def check(path):
         whole = await read(path)
         for count, message in enumerate(whole, 1):
             assert len(message.origin.cursor) < 60
-            rest = await read(path, message.origin.cursor)
+            rest = await read(path, whole[:count])
             assert without_cursors(rest) == without_cursors(whole[count:])
 
     with tempfile.TemporaryDirectory() as folder:

@@ -3,18 +3,29 @@
 import asyncio
 from contextlib import asynccontextmanager, suppress
 
+import msgspec
 from msgspec.structs import replace
 
-from feeds.messages import BadLine
+from feeds.messages import BadLine, Origin, Remark
 from feeds.reading import Reading
 from feeds.sources.live import open_feed
+from feeds.sources.memory import FeedMemory
+
+
+def after(messages):
+    """The memory of a day that was stopped after these messages."""
+    memory = FeedMemory()
+    for message in messages:
+        if message.origin:
+            memory.recall(msgspec.json.decode(msgspec.json.encode(message.origin), type=Origin))
+    return memory
 
 
 async def drain(source, reading=None, **options):
     """All messages of a feed that ends."""
     feed = open_feed(str(source), reading or Reading(), follow=False, **options)
     messages = [message async for batch in feed.batches() for message in batch]
-    assert (feed.status, feed.detail) == ("ended", "")
+    assert feed.status == "ended", feed.detail
     return messages
 
 
@@ -23,8 +34,15 @@ def bare(messages):
     return [replace(message, origin=None, text="") for message in messages]
 
 
+def without_remarks(messages):
+    return [message for message in messages if not isinstance(message, Remark)]
+
+
 def ids(messages):
-    return ["bad" if isinstance(message, BadLine) else message.id for message in messages]
+    return [
+        "bad" if isinstance(message, BadLine) else message.id
+        for message in without_remarks(messages)
+    ]
 
 
 def append(path, text):
@@ -49,7 +67,7 @@ class Watched:
 
     async def shows(self, *expected):
         with suppress(TimeoutError):
-            await until(lambda: len(self.messages) >= len(expected))
+            await until(lambda: len(ids(self.messages)) >= len(expected))
         assert ids(self.messages) == list(expected)
 
     async def stays_at(self, *expected):

@@ -4,10 +4,12 @@ import shutil
 
 import pytest
 
+from feeds.messages import Origin
 from feeds.reading import Reading
 from feeds.sources.live import open_feed
+from feeds.sources.memory import FeedMemory
 from instances.model import InputError, Place
-from tests.feeds.sources.reading import append, drain, following, ids, until
+from tests.feeds.sources.reading import after, append, drain, following, ids, until
 
 HEADER = "id,x,y\n"
 
@@ -21,6 +23,12 @@ def path(tmp_path):
 def impatient(monkeypatch):
     monkeypatch.setattr("feeds.formats.last_row.QUIET", 0.03)
     monkeypatch.setattr("feeds.formats.last_row.LONG_QUIET", 0.3)
+
+
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    for module in ("follow", "file_series"):
+        monkeypatch.setattr(f"feeds.sources.{module}.HALF_WRITTEN", 0.25)
 
 
 def rows(*names):
@@ -50,7 +58,7 @@ async def test_a_line_written_in_halves_is_one_line(path, halves):
 
 @pytest.mark.parametrize(
     ("added", "expected"),
-    [("\r\n", []), ("5\n", ["bad"]), ("B,3,4\n", ["B"]), ("\nB,3,4\n", ["B"])],
+    [("\r\n", []), ("5\n", ["A"]), ("B,3,4\n", ["B"]), ("\nB,3,4\n", ["B"])],
 )
 async def test_a_last_row_without_newline_is_taken_once(path, impatient, added, expected):
     append(path, HEADER + "A,1,2")
@@ -58,7 +66,7 @@ async def test_a_last_row_without_newline_is_taken_once(path, impatient, added, 
         await watched.shows("A")
         append(path, added + rows("Z"))
         await watched.shows("A", *expected, "Z")
-    assert ids(await drain(path, cursor=watched.messages[0].origin.cursor)) == [*expected, "Z"]
+    assert ids(await drain(path, memory=after(watched.messages[:1]))) == [*expected, "Z"]
 
 
 async def test_a_short_row_is_waited_for_and_never_lost(path, impatient):
@@ -105,7 +113,7 @@ async def test_a_writer_may_be_slow_to_notice_the_rename(path):
         await watched.shows("A", "B")
         append(old, rows("C"))
         await watched.shows("A", "B", "C")
-    assert await drain(path, cursor=watched.messages[-1].origin.cursor) == []
+    assert await drain(path, memory=after(watched.messages)) == []
 
 
 def rotate_twice(path):
@@ -147,8 +155,7 @@ CHANGES = [
 
 
 @pytest.mark.parametrize("change", CHANGES)
-async def test_a_change_between_two_looks_loses_nothing(path, change, monkeypatch):
-    monkeypatch.setattr("feeds.sources.follow.HALF_LINE", 0.2)
+async def test_a_change_between_two_looks_loses_nothing(path, change):
     append(path, HEADER + rows("A"))
     async with following(path) as watched:
         await watched.shows("A")
@@ -164,21 +171,22 @@ async def test_a_change_while_stopped_loses_nothing(path, change):
     append(f"{path}.3", HEADER + rows("A", "yesterday"))
     os.utime(f"{path}.3", (1e9, 1e9))
     append(path, HEADER + rows("A"))
-    (last,) = await drain(path)
+    taken = await drain(path)
     change(path)
     for remaining in ("BCD", "CD", "D", ""):
-        feed = open_feed(str(path), Reading(), cursor=last.origin.cursor, follow=False)
-        rest = [message async for batch in feed.batches() for message in batch]
+        rest = await drain(path, memory=after(taken))
         assert ids(rest) == list(remaining)
-        last = rest and rest[0]
+        while rest and ids(taken) == ids(taken + rest[:1]):
+            taken.append(rest.pop(0))
+        taken += rest[:1]
 
 
-async def test_a_file_seen_empty_is_read_from_its_start(path):
+async def test_a_file_that_stays_empty_is_read_from_its_start(path, impatient):
     append(path, "x,y\n1,2\n")
     async with following(path) as watched:
         await watched.shows(None)
         path.write_text("")
-        await watched.stays_at(None)
+        await until(lambda: "deleted" in watched.messages[-1].text)
         append(path, "x,y\n1,2\n")
         await watched.shows(None, None)
 
@@ -196,17 +204,19 @@ async def test_a_lost_file_is_mentioned(path):
     append(path, HEADER + rows("A"))
     (last,) = await drain(path)
     path.write_text(rows("B"))
-    async with following(path, cursor=last.origin.cursor) as watched:
+    async with following(path, memory=after([last])) as watched:
         await watched.shows("B")
         assert "replaced" in watched.feed.detail
 
 
 async def test_version_1_cursors_stay_readable(path):
     append(path, "id;note;x;y\nA;;1,5;2\nB;;1,234;2\n")
-    (order,) = await drain(path, cursor="1:2a.6855f0c0:15:360eee8a::3bci1xy")
+    memory = FeedMemory()
+    memory.recall(Origin(str(path), 2, "1:2a.6855f0c0:15:360eee8a::3bci1xy"))
+    (order,) = await drain(path, Reading(), memory=memory)
     assert (order.id, order.place, order.origin.line) == ("B", Place(1.234, 2), 3)
     with pytest.raises(InputError, match="not a feed position"):
-        open_feed(str(path), Reading(), cursor="2:new")
+        memory.recall(Origin(str(path), 2, "3:new"))
 
 
 async def test_a_flood_comes_in_batches_and_leaves_the_loop_room(path):

@@ -7,7 +7,7 @@ import pytest
 
 from feeds.reading import Reading
 from feeds.sources.live import open_feed
-from tests.feeds.sources.reading import append, drain, following, ids, until
+from tests.feeds.sources.reading import after, append, drain, following, ids, until
 
 
 def line(name):
@@ -59,7 +59,7 @@ async def test_a_resumed_pipe_remembers_its_header(pipe):
     async with following("-", stdin_fd=reader) as first:
         await first.shows("A")
     writer.write(b"1;2;B\n")
-    async with following("-", stdin_fd=reader, cursor=first.messages[0].origin.cursor) as second:
+    async with following("-", stdin_fd=reader, memory=after(first.messages)) as second:
         await second.shows("B")
 
 
@@ -68,8 +68,8 @@ async def test_standard_input_may_be_a_file_or_nothing(tmp_path):
     with open(tmp_path / "day") as file, open(os.devnull) as nothing:
         first, second = await drain("-", stdin_fd=file.fileno())
         assert (first.id, first.origin.source) == ("A", "stdin")
-        assert ids(await drain("-", stdin_fd=file.fileno(), cursor=first.origin.cursor)) == ["B"]
-        assert await drain("-", stdin_fd=nothing.fileno(), cursor=second.origin.cursor) == []
+        assert ids(await drain("-", stdin_fd=file.fileno(), memory=after([first]))) == ["B"]
+        assert await drain("-", stdin_fd=nothing.fileno(), memory=after([first, second])) == []
 
 
 async def test_standard_input_may_be_a_terminal():

@@ -1,0 +1,62 @@
+"""What a journal tells of its feeds: how far each was read, and what its rows became."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import msgspec
+from msgspec.structs import replace
+
+from dispatcher.core import events as ev
+from feeds.messages import NewOrder, Origin
+from feeds.sources.cursor import Cursor
+from feeds.sources.memory import FeedMemory, Said, said_by
+
+
+def recall(events: Iterable[ev.Event]) -> dict[str, FeedMemory]:
+    memories: dict[str, FeedMemory] = defaultdict(FeedMemory)
+    for event in events:
+        if (origin := event.origin) is None:
+            continue
+        if origin.cursor is not None and origin.held is None:
+            memory = memories[origin.source]
+            before = memory.cursor
+            memory.recall(origin)
+            if memory.cursor.first_release and memory.cursor.inode:
+                _recall_first_release(memory, before, event, origin)
+        if origin.row:
+            note_outcome(memories, event)
+    return memories
+
+
+def note_outcome(memories: Mapping[str, FeedMemory], event: ev.Event) -> None:
+    if (origin := event.origin) and (memory := memories.get(origin.source)):
+        if isinstance(event, ev.Rejected):
+            memory.rejected(origin)
+        elif isinstance(event, ev.Placed):
+            memory.placed(origin, event.order)
+
+
+def _recall_first_release(
+    memory: FeedMemory, before: Cursor, event: ev.Event, origin: Origin
+) -> None:
+    """Its journals do not say what a row said, so that is worked out from what it did."""
+    if memory.cursor.opened != before.opened or memory.cursor.offset < before.offset:
+        memory.forget()
+        memory.new_file = False
+    if said := _probably_said(event):
+        origin = replace(origin, row=memory.last_row + 1, said=said)
+        memory.remember(origin)
+        if isinstance(event, ev.Placed):
+            memory.placed(origin, event.order)
+
+
+def _probably_said(event: ev.Event) -> Said | None:
+    if isinstance(event, ev.Held):
+        return said_by(event.message, event.t)
+    if isinstance(event, ev.Placed):
+        order = msgspec.convert(event.record(), NewOrder, from_attributes=True)
+        name = None if event.order.startswith("#") else event.order
+        order = replace(order, id=name, time=None, digest=event.digest)
+        return said_by(order, event.t) | {"partial": True}
+    repeat = isinstance(event, ev.Ignored) and event.reason.endswith("exact repeat")
+    return None if repeat or isinstance(event, ev.Rejected) else {"type": "unknown"}
