@@ -10,11 +10,12 @@ import typer
 
 from dispatcher.cli.bench import bench
 from dispatcher.cli.config import config_path, read_defaults
-from dispatcher.cli.days import live, replay, resume
 from dispatcher.cli.export import export
 from dispatcher.cli.fetch import fetch
 from dispatcher.cli.flags import GroupedHelp, with_flags
 from dispatcher.cli.generate import generate
+from dispatcher.cli.live import live, resume
+from dispatcher.cli.replay import replay
 from dispatcher.cli.report import report
 from dispatcher.cli.review import review
 from dispatcher.cli.solve import solve
@@ -29,7 +30,7 @@ COMMANDS: dict[Callable[..., None], list[str]] = {
     ],
     live: [
         "generate --stream | dispatcher live -",
-        "live today.csv reports.jsonl --depot 48.2,16.37 --capacity 40 --confirm",
+        "live today.csv --fleet fleet.csv --depot 48.2,16.37 --confirm --listen 8000",
     ],
     resume: ["resume", "resume journal.jsonl --no-follow --headless"],
     review: ["review day.jsonl", "review day.jsonl --headless --json"],

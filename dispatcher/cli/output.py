@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -50,11 +51,12 @@ class OutputFlags(Struct, frozen=True, kw_only=True):
             return None
         return Path(self.events)
 
-    def keep_apart(self, inputs: list[Path]) -> None:
+    def keep_apart(self, inputs: Iterable[str | os.PathLike[str] | None]) -> None:
         """Refuse to write over what is being read, or one output over another."""
+        files = [Path(name) for name in inputs if name and name != "-"]
         outputs = [path for path in (self.log_path, self.telemetry) if path]
         for index, output in enumerate(outputs):
-            for other in (*inputs, *outputs[:index]):
+            for other in (*files, *outputs[:index]):
                 linked = output.is_file() and other.is_file() and output.samefile(other)
                 if linked or (output.resolve() == other.resolve() and not output.is_char_device()):
                     raise InputError(f"{output} is in use by this day already; name another file")

@@ -38,13 +38,19 @@ def open_outputs(flags: OutputFlags, journal: Journal | None) -> Outputs:
     return outputs
 
 
-def say(text: str) -> None:
+def say(*lines: str) -> None:
     with contextlib.suppress(OSError):
-        print(plain(text), file=sys.stderr, flush=True)
+        print(*map(plain, lines), sep="\n", file=sys.stderr, flush=True)
 
 
-def run(session: Session, flags: OutputFlags, reopen: Callable[[str], Replay] | None = None) -> int:
-    """Give the exit status. `reopen` makes a replay of a named day, for the console's picker."""
+def run(
+    session: Session,
+    flags: OutputFlags,
+    reopen: Callable[[str], Replay] | None = None,
+    resume_with: str = "",
+) -> int:
+    """Give the exit status. `reopen` makes a replay of a named day, for the console's picker.
+    `resume_with` has the flags that carrying on would need again."""
     outputs, stopped = session.outputs, False
     try:
         if flags.watched:
@@ -61,7 +67,7 @@ def run(session: Session, flags: OutputFlags, reopen: Callable[[str], Replay] | 
         outputs.event_copy.close(LAST_WORDS if stopped else None)
     if outputs.telemetry and outputs.telemetry.failure:
         say(f"the telemetry is incomplete: {outputs.telemetry.failure}")
-    return _report(session, flags, stopped)
+    return _report(session, flags, stopped, resume_with)
 
 
 async def _headless(session: Session) -> bool:
@@ -95,7 +101,7 @@ def summary_text(state: State, json: bool) -> str:
     return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
 
 
-def _report(session: Session, flags: OutputFlags, stopped: bool) -> int:
+def _report(session: Session, flags: OutputFlags, stopped: bool, resume_with: str) -> int:
     state, journal = session.state, session.outputs.journal
     summary, text = summarise(state), summary_text(state, flags.json)
     with contextlib.suppress(BrokenPipeError):
@@ -112,9 +118,13 @@ def _report(session: Session, flags: OutputFlags, stopped: bool) -> int:
             if summary.open
             else "The day is unfinished"
         )
-        say(f"{left}. Carry on with: dispatcher resume {shlex.quote(str(journal.path))}")
+        command = f"dispatcher resume {shlex.quote(str(journal.path))} {resume_with}"
+        say(f"{left}. Carry on with: {command.rstrip()}")
     if session.error or not (stopped or state.ended):
         return 1
+    if not (stopped or state.final or state.orders) and summary.rejected:
+        say("dispatcher: no order was taken; the lines above say why")
+        return 2
     return 2 if not stopped and any(feed.status == "failed" for feed in session.feeds) else 0
 
 

@@ -1,0 +1,132 @@
+"""The commands that run a day on the wall clock: live and resume."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from msgspec.structs import asdict, replace
+
+from dispatcher.cli.flags import Without
+from dispatcher.cli.listening import ListenFlags
+from dispatcher.cli.output import OutputFlags
+from dispatcher.core.settings.feeds import LiveSettings
+from dispatcher.core.start import Sources
+from dispatcher.options import Options
+from instances.model import InputError
+
+
+def live(
+    feeds: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[-|FILE]...",
+            help="Files to follow; - is standard input, the default without --listen.",
+        ),
+    ] = None,
+    *,
+    options: Annotated[Options, Without("cutoff")],
+    settings: LiveSettings,
+    output: OutputFlags,
+    web: ListenFlags,
+) -> None:
+    """Dispatch orders as they come, on the wall clock, keeping a journal."""
+    from dispatcher.cli.running import open_outputs, run, say
+    from dispatcher.runtime import journal_folder
+    from dispatcher.runtime.journal import Journal
+    from dispatcher.runtime.live import Live
+
+    options, feeds = options.checked(), feeds or ([] if web.listen else ["-"])
+    # Absolute, so that the day can be resumed from any folder.
+    names = tuple(dict.fromkeys(name if name == "-" else os.path.abspath(name) for name in feeds))
+    if "-" in names and output.watched and os.isatty(0):
+        raise InputError(
+            "no orders are piped in; name a file to follow, give --listen, or try:"
+            " dispatcher generate --stream | dispatcher live -"
+        )
+    output.keep_apart([*names, options.fleet])
+    sources = Sources(
+        **asdict(settings),
+        feeds=names,
+        pace=output.speed or 0.0,
+        by_words=True,
+        amounts=options.amounts,
+        vehicles=options.names,
+        listen=web.listen,
+    )
+    with web.server() as server:
+        journal = Journal.for_live(output.log_path or journal_folder.new_journal_path())
+        try:
+            addresses = server.attach(journal) if server else []
+            outputs, stdin = open_outputs(output, journal), os.dup(0)
+            session = Live(
+                sources, options, outputs, watched=output.watched, stdin_fd=stdin, server=server
+            )
+            if output.log_path:
+                journal_folder.remember(journal.path)
+            say(f"journal: {journal.path}", *addresses)
+            raise typer.Exit(run(session, output, resume_with=web.as_typed))
+        finally:
+            if not journal.size and journal.path.is_file() and not journal.path.is_symlink():
+                journal.path.unlink()  # the day never began
+
+
+def resume(
+    log: Annotated[
+        Path | None, typer.Argument(help="A journal. Default: the latest unfinished day.")
+    ] = None,
+    follow: Annotated[
+        bool | None,
+        typer.Option(help="Wait for more at the end of a file. Default: as the day began."),
+    ] = None,
+    *,
+    output: OutputFlags,
+    web: ListenFlags,
+) -> None:
+    """Carry on an interrupted live day from its journal."""
+    from dispatcher.cli.running import open_outputs, run, say
+    from dispatcher.log import encode
+    from dispatcher.runtime import journal_folder
+    from dispatcher.runtime.journal import reopen_journal
+    from dispatcher.runtime.live import Live
+
+    path = log or journal_folder.latest_unfinished()
+    if output.log_path and output.log_path.resolve() != path.resolve():
+        raise InputError(f"a resumed day goes on writing {path}; --events can only be - here")
+    with web.server() as server:
+        journal, past, sources = reopen_journal(path)
+        # A pipe that fed the day is gone, unless the user has put another in its place.
+        gone = [name for name in sources.feeds if name.startswith(("/dev/fd/", "/proc/"))]
+        names = tuple(name for name in sources.feeds if name not in gone + ["-"] * os.isatty(0))
+        output.keep_apart(names)
+        if sources.listen and not (server or past.state.ended):
+            _warn_unheard(sources, bool(names), follow)
+        sources = replace(
+            sources,
+            feeds=names,
+            pace=output.speed or sources.pace,
+            follow=sources.follow if follow is None else follow,
+        )
+        outputs, stdin = open_outputs(output, journal), os.dup(0)
+        if outputs.event_copy:
+            outputs.event_copy.write(encode(past.events))
+        if past.state.ended:
+            say(f"this day has ended: {path}")
+        else:
+            say(f"journal: {path}", *(server.attach(journal) if server else []))
+        listener = None if past.state.ended else server
+        session = Live(
+            sources, past, outputs, watched=output.watched, stdin_fd=stdin, server=listener
+        )
+        del past  # a long day's events are not needed without the console
+        raise typer.Exit(run(session, output, resume_with=web.as_typed))
+
+
+def _warn_unheard(sources: Sources, has_feeds: bool, follow: bool | None) -> None:
+    """With no feed at all the day would be played out at once, which cannot be taken back."""
+    from dispatcher.cli.running import say
+
+    text = f"this day took messages over HTTP; add --listen {sources.listen} for drivers and shops"
+    if not has_feeds and follow is not False:
+        raise InputError(f"{text}, or --no-follow to play out the rest of it")
+    say(text)
