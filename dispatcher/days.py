@@ -19,7 +19,9 @@ from instances.model import InputError
 
 def load_day(name: str | Path, files: FileSettings, options: Options) -> Recording:
     """The fleet has a part in reading: its amounts and names tell what a sheet's columns are."""
-    return load_recording(name, files.reading())
+    reading = files.reading()
+    reading.amounts, reading.vehicles = options.amounts, options.names
+    return load_recording(name, reading, options.fleet)
 
 
 def playable_start(recording: Recording, options: Options) -> ev.Start:

@@ -5,11 +5,14 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
+from feeds.fields.columns import WINDOWS
+from feeds.fields.rows import Fields
 from feeds.fields.times import UNDATED, Timebase, date_of, recorded_zone
-from feeds.fields.to_message import Fields
 from feeds.fields.values import read_number
 from feeds.fields.written_times import DAY, Stamp, stamp_in, unix_stamp
 from instances.model import InputError
+
+_OTHER_TIMES = {"closes", "retry", *(end for ends in WINDOWS.values() for end in ends)}
 
 
 def set_clock(timebase: Timebase, rows: Sequence[Fields]) -> None:
@@ -19,7 +22,7 @@ def set_clock(timebase: Timebase, rows: Sequence[Fields]) -> None:
     it is midnight, so that no order is late for the choice.
     """
     placed = _stamps(rows, "time") or _counted_stamps(rows)
-    others = _stamps(rows, "opens", "due", "closes")
+    others = _stamps(rows, *_OTHER_TIMES)
     shown = {stamp.order for stamp in (*placed, *others)} - {""}
     if timebase.date_order is None and len(shown) == 1:
         timebase.date_order = "dmy" if "dmy" in shown else "mdy"
@@ -49,7 +52,9 @@ def set_clock(timebase: Timebase, rows: Sequence[Fields]) -> None:
 
 
 def _stamps(rows: Sequence[Fields], *names: str) -> list[Stamp]:
-    return [stamp for row in rows for name in names if (stamp := stamp_in(row.get(name)))]
+    return [
+        stamp for row in rows for name in row if name in names and (stamp := stamp_in(row[name]))
+    ]
 
 
 def _counted_stamps(rows: Sequence[Fields]) -> list[Stamp]:

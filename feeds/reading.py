@@ -1,14 +1,22 @@
-"""How the user asks for feeds to be read."""
+"""How the user asks for feeds to be read, and the names that the day knows."""
 
 import codecs
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from feeds.fields.columns import FIELDS
+from feeds.fields.columns import ORDER_FIELDS, VEHICLE_FIELDS
 from feeds.fields.times import Timebase
 from feeds.fields.values import COMMA, POINT, quoted
+from feeds.fields.written_times import stamp_in
+from feeds.messages import Fleet, Message, NewDepot, NewVehicle
 from instances.model import InputError
+
+_COLUMNS = ORDER_FIELDS | {k: v for k, v in VEHICLE_FIELDS.items() if k not in ORDER_FIELDS}
+_DURATION_UNITS = ("seconds", "minutes", "hours")
+_TIME_UNITS = ("ticks", *_DURATION_UNITS, "clock")
+_UNITS = {"duration": _DURATION_UNITS, "time": _TIME_UNITS, "window": _TIME_UNITS}
 
 
 @dataclass
@@ -17,8 +25,17 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)  # field -> header; "" drops the field
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None  # settles 1.234 and 1,234
+    date: str | None = None  # only this day's rows are read
+    by_words: bool = True  # False reads orders as version 0.1 did, for its journals
+    of_vehicles: bool = False  # a table has a vehicle in each row, as with --fleet
+    # A column is only taken for one of these if it names what the day has.
+    amounts: tuple[str, ...] = ()
+    vehicles: tuple[str, ...] = ()
+    depots: tuple[str, ...] = ()
+    skills: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self.date = parse_date(self.date) if self.date else None
         if self.encoding is not None:
             try:
                 "".encode(self.encoding)
@@ -30,22 +47,53 @@ class Reading:
 
     def marks(self, seen: str) -> str:
         """What is known of the decimal mark, where a table has shown `seen`."""
-        return {"point": POINT, "comma": COMMA, None: seen}[self.decimal]
+        return seen if self.decimal is None else POINT if self.decimal == "point" else COMMA
+
+    def learn(self, message: Message) -> None:
+        """Note the names that a message gives to amounts, vehicles, depots and skills."""
+
+        def added(known: tuple[str, ...], *new: str) -> tuple[str, ...]:
+            return (*known, *(name for name in new if name not in known))
+
+        if isinstance(message, Fleet | NewVehicle) and isinstance(message.capacity, dict):
+            self.amounts = added(self.amounts, *message.capacity)
+        if isinstance(message, Fleet):
+            self.vehicles = self.vehicles or message.names
+        elif isinstance(message, NewVehicle):
+            self.vehicles = added(self.vehicles, message.id)
+            self.skills = added(self.skills, *message.skills or ())
+        elif isinstance(message, NewDepot):
+            self.depots = added(self.depots, message.id)
+
+
+def parse_date(text: str) -> str:
+    """Read the value of `--date`, and give it as ISO 8601 has it."""
+    if (ahead := {"today": 0, "tomorrow": 1}.get(text.strip().lower())) is not None:
+        return str(dt.date.today() + dt.timedelta(days=ahead))
+    day = stamp_in(text)
+    if not (day and day.year) or day.minutes or day.doubtful:
+        raise InputError(f"{quoted(text)} is not a date such as 2025-03-04, or today")
+    return f"{day.year}-{day.month:02}-{day.day:02}"
 
 
 def parse_columns(pairs: list[str]) -> dict[str, str]:
-    """Read the values of `--column field=header`."""
+    """Read the values of `--column field=header`. A field may name a unit: `demand.kg`."""
     columns: dict[str, str] = {}
     for pair in pairs:
-        name, equals, header = pair.partition("=")
-        name, header = name.strip().lower(), header.strip()
-        if not equals or name not in FIELDS:
+        key, equals, header = pair.partition("=")
+        key, header = key.strip().lower(), header.strip()
+        name, _, unit = key.partition(".")
+        if not equals or name not in _COLUMNS:
             raise InputError(
                 f"--column {quoted(pair)} is not field=header, "
-                f"where the field is one of {', '.join(FIELDS)}"
+                f"where the field is one of {', '.join(_COLUMNS)}"
             )
-        if columns.setdefault(name, header) != header:
-            raise InputError(f"--column gives {name} both {columns[name]!r} and {header!r}")
+        holds = _COLUMNS[name].holds
+        if unit and holds != "amount" and unit not in _UNITS.get(holds, ()):
+            units = ", ".join(_UNITS.get(holds, ["none"]))
+            raise InputError(f"--column {quoted(pair)}: the units of {name} are: {units}")
+        if columns.setdefault(key, header) != header:
+            raise InputError(f"--column gives {key} both {columns[key]!r} and {header!r}")
         if header and list(columns.values()).count(header) > 1:
             raise InputError(f"--column gives {header!r} to two fields")
     return columns

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import dataclasses
+import os
+import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from msgspec.structs import asdict, replace
 
 from feeds.epoch import set_clock
-from feeds.fields.values import SEEN_COMMA, SEEN_POINT, encodable
+from feeds.fields.values import encodable
 from feeds.formats.parser import Parser
-from feeds.formats.records import Record, message_of
+from feeds.formats.records import Record
 from feeds.formats.workbook import workbook_records
-from feeds.messages import BadLine, Fleet, Message, NewOrder, Origin
+from feeds.messages import BadLine, Fleet, Message, NewDepot, NewOrder, NewVehicle, Origin, Remark
 from feeds.reading import Reading
+from feeds.sheets.columns import ColumnReport
+from feeds.sheets.selection import Content
+from feeds.sheets.sheet import Sheet
 from instances.lookup import is_instance_file, load_instance, locate
 from instances.model import InputError, Instance, Rules
 from instances.text import MAX_FILE_BYTES
@@ -28,6 +36,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 MOST_MESSAGES = 500_000
+_VALUES = re.compile(r"'[^']*'|\d+")  # in a reason, which is the same cause whatever they are
 
 
 @dataclass(frozen=True)
@@ -42,20 +51,29 @@ class Recording:
     epoch: datetime | None = None  # the moment of tick 0, if the file has clock times
     matrix: NDArray[np.float64] | None = field(default=None, compare=False)
     nodes: Mapping[str, int] = field(default_factory=dict)  # an order's row in the matrix
+    columns: tuple[ColumnReport, ...] = field(default=(), compare=False)
+
+    @property
+    def notices(self) -> list[Remark]:
+        """What must be said of how its files were read."""
+        return [message for message in self.messages if isinstance(message, Remark)]
 
 
 def recording_of(instance: Instance) -> Recording:
     origin = Origin(instance.name)
     orders = [NewOrder(**asdict(order), origin=origin, text=order.id) for order in instance.orders]
+    depots = [NewDepot(**asdict(depot), time=0.0, origin=origin) for depot in instance.depots]
+    vehicles = [NewVehicle(**asdict(each), time=0.0, origin=origin) for each in instance.vehicles]
     return Recording(
         name=instance.name,
         fleet=Fleet(
             depot=instance.depot,
             capacity=instance.capacity,
+            vehicles=0 if vehicles else None,
             closes=instance.closes,
             length=instance.length,
         ),
-        messages=_by_time(orders),
+        messages=(*depots, *vehicles, *_by_time(orders)),
         rules=instance.rules,
         cutoff=instance.cutoff,
         matrix=instance.matrix,
@@ -63,52 +81,110 @@ def recording_of(instance: Instance) -> Recording:
     )
 
 
-def load_recording(name_or_path: str | Path, reading: Reading | None = None) -> Recording:
+def load_recording(
+    name_or_path: str | Path, reading: Reading | None = None, fleet: str | Path | None = None
+) -> Recording:
     """Read a sample day, an instance file, a file of orders, or "-" for all of standard input.
 
-    If the file has clock times and `reading.timebase` has no epoch, it is given the file's.
+    The messages of the `fleet` file come first. If the files have clock times and
+    `reading.timebase` has no epoch, it is given theirs.
     """
     reading, source = reading or Reading(), str(name_or_path)
-    if source == "-":
-        return _recording("stdin", "stdin", sys.stdin.buffer, reading)
+    files = [_fleet_file(fleet, reading)] if fleet else []
     try:
-        piped = Path(source).is_fifo()  # it can be read only once, so its kind is not looked up
+        piped = source == "-" or Path(source).is_fifo()  # read once, so its kind is not looked up
         path = Path(source) if piped else locate(source)
-        if not piped and is_instance_file(path):
-            return recording_of(load_instance(path))
-        with path.open("rb") as file:
-            return _recording(path.stem, source, file, reading)
+        instance = load_instance(path) if not piped and is_instance_file(path) else None
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read: {error.strerror or error}") from error
+    if instance and not files:
+        return recording_of(instance)
+    if instance is None:
+        files.append(_file(path, source, reading))
+    with _errors_named(files[-1].sheet.source):
+        rows = [row for file in files for row in file.contents if isinstance(row, dict)]
+        set_clock(reading.timebase, rows)
+    line, messages = _messages(files)
+    epoch = reading.timebase.epoch if reading.timebase.used else None
+    if instance:
+        return _with_fleet(recording_of(instance), line, messages, epoch)
+    name = encodable("stdin" if source == "-" else path.stem)
+    return Recording(name, line, messages, epoch=epoch, columns=files[-1].sheet.report())
+
+
+def load_fleet(path: str | Path, reading: Reading) -> tuple[Message, ...]:
+    """The messages of a `--fleet` file, for a day whose clock is set already."""
+    file = _fleet_file(path, reading)
+    messages = [message for _, message in file.sheet.messages(file.records, file.contents)]
+    _check_usable(file.sheet.source, messages)
+    return tuple(messages)
+
+
+class _File(NamedTuple):
+    sheet: Sheet
+    records: list[Record]
+    contents: list[Content]
+
+
+def _file(path: Path, source: str, reading: Reading) -> _File:
+    sheet = Sheet("stdin" if source == "-" else source, reading, whole=True)
+    with _errors_named(sheet.source):
+        with nullcontext(sys.stdin.buffer) if source == "-" else path.open("rb") as file:
+            records = _records(file, reading)
+        return _File(sheet, records, sheet.contents(records))
+
+
+def _fleet_file(path: str | Path, reading: Reading) -> _File:
+    own = dataclasses.replace(reading, of_vehicles=True, by_words=True, date=None)
+    file = _file(Path(path), os.fspath(path), own)
+    for name in ("amounts", "vehicles", "depots", "skills"):
+        setattr(reading, name, getattr(own, name))
+    return file
+
+
+@contextmanager
+def _errors_named(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from error
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from error
 
 
-def _recording(name: str, source: str, file: BinaryIO, reading: Reading) -> Recording:
-    try:
-        records = _records(file, reading)
-        set_clock(reading.timebase, [r.content for r in records if isinstance(r.content, dict)])
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
-    shown = next((r.marks for r in records if r.marks in (SEEN_COMMA, SEEN_POINT)), None)
-    fleet: Fleet | None = None
+def _messages(files: list[_File]) -> tuple[Fleet, tuple[Message, ...]]:
+    """The fleet line, and the other messages in order of time."""
+    line: Fleet | None = None
     messages: list[Message] = []
-    before = 0.0
-    for record in records:
-        if shown and record.marks not in (SEEN_COMMA, SEEN_POINT):
-            record = record._replace(marks=shown)
-        message = message_of(record, reading, source, ask=True)
-        if isinstance(message, Fleet):
-            if fleet is None or _stated(fleet) == _stated(message):
-                fleet = fleet or message
-                continue
-            reason = "a second fleet line differs from the first"
-            message = BadLine(reason=reason, origin=message.origin, text=message.text)
-        if message.time is None:
-            message = replace(message, time=0.0 if isinstance(message, NewOrder) else before)
-        before = message.time or 0.0
-        messages.append(message)
-    _check_usable(source, fleet, messages)
-    epoch = reading.timebase.epoch if reading.timebase.used else None
-    return Recording(encodable(name), fleet or Fleet(), _by_time(messages), epoch=epoch)
+    for sheet, records, contents in files:
+        read = [message for _, message in sheet.messages(records, contents)]
+        _check_usable(sheet.source, read)
+        before = 0.0
+        for message in read:
+            if isinstance(message, Fleet):
+                if line is None or _stated(line) == _stated(message):
+                    line = line or message
+                    continue
+                reason = "a second fleet line differs from the first"
+                message = BadLine(reason=reason, origin=message.origin, text=message.text)
+            if message.time is None:
+                message = replace(message, time=0.0 if isinstance(message, NewOrder) else before)
+            before = message.time or 0.0
+            messages.append(message)
+    return line or Fleet(), _by_time(messages)
+
+
+def _with_fleet(
+    day: Recording, line: Fleet, fleet: tuple[Message, ...], epoch: datetime | None
+) -> Recording:
+    """An instance's day with the vehicles of a `--fleet` file in place of its own."""
+    stated = {name: value for name, value in asdict(_stated(line)).items() if value}
+    others = [message for message in day.messages if not isinstance(message, NewVehicle)]
+    depots = [message for message in others if isinstance(message, NewDepot)]
+    messages = _by_time([*depots, *fleet, *others[len(depots) :]])
+    return dataclasses.replace(
+        day, fleet=replace(day.fleet, **stated), messages=messages, epoch=epoch
+    )
 
 
 def _records(file: BinaryIO, reading: Reading) -> list[Record]:
@@ -118,10 +194,7 @@ def _records(file: BinaryIO, reading: Reading) -> list[Record]:
     if data.startswith(b"PK\x03\x04"):
         records = workbook_records(data, reading)
     else:
-        parser = Parser(reading)
-        parser.window.push(data)
-        parser.window.close()
-        records = list(islice(parser.records(), MOST_MESSAGES + 1))
+        records = list(islice(Parser(reading).whole(data), MOST_MESSAGES + 1))
     if len(records) > MOST_MESSAGES:
         raise InputError(f"more than the limit of {MOST_MESSAGES:,} messages for one day")
     return records
@@ -131,14 +204,20 @@ def _stated(fleet: Fleet) -> Fleet:
     return replace(fleet, time=None, origin=None, text="")
 
 
-def _check_usable(source: str, fleet: Fleet | None, messages: Sequence[Message]) -> None:
-    if fleet is None and not messages:
-        raise InputError(f"{source}: there are no orders in it")
+def _check_usable(source: str, messages: Sequence[Message]) -> None:
+    """Refuse a file of which nothing can be used, with the commonest cause."""
     bad = [message for message in messages if isinstance(message, BadLine)]
-    if fleet is None and len(bad) == len(messages):
-        line = bad[0].origin.line if bad[0].origin else 0
-        others = ", and no other line can be read either" if len(bad) > 1 else ""
-        raise InputError(f"{source}:{line}: {bad[0].reason}{others}")
+    said = [message.text for message in messages if isinstance(message, Remark)]
+    if len(bad) + len(said) < len(messages):
+        return
+    if not bad:
+        raise InputError("\n".join([f"{source}: there are no orders in it", *said]))
+    causes = Counter(_VALUES.sub("", line.reason) for line in bad)
+    commonest = causes.most_common(1)[0][0]
+    first = next(line for line in bad if _VALUES.sub("", line.reason) == commonest)
+    others = ", and no other line can be read either" if len(bad) > 1 else ""
+    where = f"{source}:{first.origin.line if first.origin else 0}"
+    raise InputError("\n".join([f"{where}: {first.reason}{others}", *said]))
 
 
 def _by_time(messages: Sequence[Message]) -> tuple[Message, ...]:

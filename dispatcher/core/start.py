@@ -1,7 +1,7 @@
 """The first event of a day, which holds its settings."""
 
 from datetime import datetime
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from msgspec import field
 
@@ -11,6 +11,9 @@ from dispatcher.core.settings.declaration import logged
 from dispatcher.core.settings.feeds import LiveSettings
 from feeds.messages import Origin
 from instances.model import Amount, Rules
+
+if TYPE_CHECKING:
+    from feeds.reading import Reading
 
 VERSION = 1  # of the log's format
 
@@ -26,6 +29,12 @@ class Sources(LiveSettings, frozen=True):
     amounts: tuple[str, ...] = ()  # the names in --capacity
     vehicles: tuple[str, ...] = ()  # and those in --vehicles
     listen: str | None = None  # only so that `resume` can remind the user of it
+
+    def reading(self, epoch: datetime | None = None) -> "Reading":
+        reading = super().reading(epoch)
+        reading.by_words = self.by_words
+        reading.amounts, reading.vehicles = self.amounts, self.vehicles
+        return reading
 
 
 class Start(DaySettings[float], frozen=True, tag_field="type", tag="start"):

@@ -1,59 +1,92 @@
 """From named values to a typed message."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from hashlib import blake2b
 from typing import Any
 
-from msgspec.structs import astuple
-
 from feeds import messages as msg
-from feeds.fields.columns import FIELDS
-from feeds.fields.headers import fields_of_keys, listed
-from feeds.fields.values import UNKNOWN, quoted, read_name, read_number
-from feeds.fields.written_times import Written, read_duration, stamp_in
-from feeds.messages import Fleet, Message, NewOrder, Origin
+from feeds.fields.agreement import is_number
+from feeds.fields.amounts import read_amount
+from feeds.fields.columns import FIELDS, TYPES, WINDOWS, Topic
+from feeds.fields.headers import has_address, type_column
+from feeds.fields.matching import match
+from feeds.fields.places import NEEDS_COORDINATES, read_place
+from feeds.fields.rows import Fields, RowReader, flattened, read_answer, topic_of
+from feeds.fields.times import Timebase
+from feeds.fields.values import (
+    UNKNOWN,
+    as_text,
+    is_empty,
+    quoted,
+    read_list,
+    read_name,
+    read_number,
+)
+from feeds.fields.words import cell_meaning, is_blank
+from feeds.fields.written_times import Span, Stamp, Written, read_duration
+from feeds.messages import Message, Origin
 from feeds.reading import Reading
-from instances.model import MOST_VEHICLES, InputError, OrderFields, Place
-
-TYPES = (
-    *("order", "fleet", "cancel", "done", "unavailable", "available"),
-    *("move", "send", "replan", "setting", "end"),
+from instances.model import (
+    MOST_VEHICLES,
+    PRIORITIES,
+    Amount,
+    InputError,
+    OrderFields,
+    Place,
+    VehicleFields,
 )
 
-Fields = dict[str, object]
+# The messages that only name things: their class, the fields they need and those they may have.
+_NAMING: dict[str, tuple[Callable[..., Message], str, str]] = {
+    "cancel": (msg.Cancel, "id", ""),
+    "done": (msg.Done, "id", "vehicle note"),
+    "collected": (msg.Collected, "id", "vehicle"),
+    "loaded": (msg.Loaded, "vehicle", "ids"),
+    "fail": (msg.Fail, "id", "vehicle reason retry"),
+    "break": (msg.TakeBreak, "vehicle", "length"),
+    "stranded": (msg.Strand, "vehicle", "place"),
+    "depot": (msg.NewDepot, "id place", ""),
+    "unavailable": (msg.Withdraw, "vehicle", ""),
+    "available": (msg.Restore, "vehicle", ""),
+    "move": (msg.Move, "id", "vehicle"),
+    "send": (msg.Send, "vehicle", ""),
+    "replan": (msg.ReplanNow, "", ""),
+    "setting": (msg.ChangeSetting, "name value", ""),
+    "end": (msg.Finish, "", ""),
+}
+_ORDER = {"id", *OrderFields.__struct_fields__} - {"pickup"}
+_VEHICLE = {"id", *VehicleFields.__struct_fields__} - {"start", "end"}
+_IN_FIRST_DIGEST = {"id", "demand", "service", "opens", "due", "details"}
+_MAY_BE_ZERO = ("fixed_cost", "distance_cost", "break_length")
+
+# What each type of message may state, besides `type` and `time`.
+STATED_BY = {
+    "order": ("place", "pickup", *sorted(_ORDER)),
+    "change": ("place", "pickup", *sorted(_ORDER)),
+    "vehicle": ("start", "end", *sorted(_VEHICLE)),
+    "fleet": ("depot", "capacity", "vehicles", "speed", "closes", "length", "pace"),
+    **{name: (*needed.split(), *others.split()) for name, (_, needed, others) in _NAMING.items()},
+}
 
 
-def message_from(fields: Mapping[str, object], reading: Reading) -> Message:
-    """Make a message of a JSON object or a form's strings. Empty values count as left out."""
-    return typed(named(fields, {}), reading)
+def message_from(members: Mapping[str, object], reading: Reading) -> Message:
+    """Make a message of a JSON object or a form's strings, whatever the day's files are like.
+
+    Empty values count as left out, except that a `change` clears their fields.
+    """
+    reading = replace(reading, columns={}, by_words=True, of_vehicles=False)
+    return typed(object_fields(members, reading), reading)
 
 
-def named(values: Mapping[str, object], columns: Mapping[str, str]) -> Fields:
-    """Keep the values that are stated, under the names of their fields."""
-    fields = fields_of_keys(tuple(values), columns)
-    stated = {
-        field: value
-        for field, value in zip(fields, values.values(), strict=True)
-        if field and value is not None and not (isinstance(value, str) and not value.strip())
-    }
-    if not stated and (lists := [key for key, value in values.items() if isinstance(value, list)]):
-        raise InputError(f"this is a list wrapped in an object; give what is under {listed(lists)}")
-    return dated(stated)
-
-
-def dated(fields: Fields) -> Fields:
-    """Join a `date` of its own to the clock times that lack one."""
-    day = fields.pop("date", None)
-    if day is not None:
-        stamp = stamp_in(day)
-        if stamp and stamp.minutes and "time" not in fields:
-            fields["time"] = day
-            return fields
-        for name in ("time",) if "time" in fields else ("opens", "due"):
-            clock = stamp_in(fields.get(name))
-            if clock and clock.day is None:
-                fields[name] = f"{str(day).strip().removesuffix(' 00:00:00')} {fields[name]}"
-    return fields
+def object_fields(members: Mapping[str, object], reading: Reading) -> Fields:
+    flat = dict(flattened(members))
+    keys, cells = list(flat), list(flat.values())
+    index = type_column(keys, reading)
+    topic = "order" if index is None else topic_of(cells[index], False, "order")
+    values = [[] if is_blank(cell) else [cell] for cell in cells]
+    columns = match(keys, values, topic, reading, {}, whole=False, in_table=False)
+    return RowReader(columns, topic, in_table=False, by_words=True).fields(cells, UNKNOWN)
 
 
 def typed(
@@ -66,134 +99,209 @@ def typed(
     """Make a message of named fields. `marks` is what their table shows of its decimal mark."""
     marks, timebase = reading.marks(marks), reading.timebase
     kind = fields.get("type", "order")
+    name = kind.strip().lower() if isinstance(kind, str) else ""
     written = timebase.read(fields["time"], "time", marks) if "time" in fields else None
     time = None if written is None else timebase.placed(written)
     common: dict[str, Any] = {"time": time, "origin": origin, "text": text}
+    if name in ("order", "change"):
+        return _order(name, fields, timebase, marks, written, common)
+    if name == "vehicle":
+        return msg.NewVehicle(**_vehicle(fields, timebase, marks, time), **common)
+    if name == "fleet":
+        return msg.Fleet(**_fleet(fields, reading, marks), **common)
+    if name not in _NAMING:
+        raise InputError(f"unknown type {quoted(kind)}; the types are {', '.join(TYPES)}")
+    return _NAMING[name][0](**_named(name, fields, timebase, marks, time), **common)
 
-    def needed(name: str) -> str:
-        if name not in fields:
-            raise InputError(f"a message of type {quoted(kind)} needs its {name}")
-        return read_name(fields[name], name)
 
-    match kind.strip().lower() if isinstance(kind, str) else kind:
-        case "order":
-            return _order(fields, reading, marks, written, common)
-        case "fleet":
-            return _fleet(fields, reading, marks, common)
-        case "cancel":
-            return msg.Cancel(id=needed("id"), **common)
-        case "done":
-            return msg.Done(id=needed("id"), **common)
-        case "unavailable":
-            return msg.Withdraw(vehicle=needed("vehicle"), **common)
-        case "available":
-            return msg.Restore(vehicle=needed("vehicle"), **common)
-        case "move":
-            vehicle = needed("vehicle") if "vehicle" in fields else None
-            return msg.Move(id=needed("id"), vehicle=vehicle, **common)
-        case "send":
-            return msg.Send(vehicle=needed("vehicle"), **common)
-        case "replan":
-            return msg.ReplanNow(**common)
-        case "setting":
-            return msg.ChangeSetting(name=needed("name"), value=needed("value"), **common)
-        case "end":
-            return msg.Finish(**common)
-    raise InputError(f"unknown type {quoted(kind)}; the types are {', '.join(TYPES)}")
+def _values(
+    fields: Fields, names: set[str], topic: Topic, timebase: Timebase, marks: str
+) -> dict[str, Any]:
+    """Each of these fields that is stated, read as its kind of value. Times stay as written."""
+    values: dict[str, Any] = {}
+    for name, value in fields.items():
+        if name in names and value is not None:
+            holds = FIELDS[topic][name].holds
+            read = timebase.read if holds == "time" else _READERS[holds]
+            values[name] = read(value, name, marks)
+    return values
+
+
+def _kind(value: object, name: str, marks: str) -> str:
+    if (kind := cell_meaning("kind", value)) in (None, "depot"):
+        raise InputError(f"kind {quoted(value)} is not pickup, delivery or shipment")
+    return str(kind)
+
+
+def _priority(value: object, name: str, marks: str) -> float:
+    if word := cell_meaning("priority", value):
+        return PRIORITIES[word]
+    if not is_number(value) and (answer := cell_meaning("answer", value)):
+        return PRIORITIES["high" if answer == "yes" else "normal"]
+    return read_number(value, name, marks, f"a number or one of {', '.join(PRIORITIES)}")
+
+
+def _positive(value: object, name: str, marks: str) -> float:
+    number = (read_duration if name == "length" else read_number)(value, name, marks)
+    if number < 0 or (number == 0 and name not in _MAY_BE_ZERO):
+        raise InputError(f"{name} {number:g} is not above 0")
+    return number
+
+
+_READERS: dict[str, Callable[[Any, str, str], object]] = {
+    **dict.fromkeys(
+        ("id", "text", "vehicle", "depot"), lambda cell, name, _: read_name(cell, name)
+    ),
+    "list": lambda cell, name, _: read_list(cell, name),
+    "answer": lambda cell, name, _: read_answer(cell, name),
+    "object": lambda details, *_: details,
+    "amount": read_amount,
+    "duration": read_duration,
+    "number": _positive,
+    "kind": _kind,
+    "priority": _priority,
+}
+
+
+def _place_window(
+    values: dict[str, Any], window: str, fields: Fields, timebase: Timebase, placed: float | None
+) -> None:
+    """Turn the ends of a window from what was written into ticks."""
+    opens, due = WINDOWS[window]
+    if opens in values or due in values:
+        placed = timebase.now() if placed is None else placed
+        start, end = timebase.window(values.get(opens), values.get(due), placed)
+        if start is not None and end is not None and end < start:
+            raise InputError(
+                f"{due} {quoted(fields[due])} is before {opens} {quoted(fields[opens])}"
+            )
+        values[opens], values[due] = start, end
 
 
 def _order(
-    fields: Fields, reading: Reading, marks: str, written: Written | None, common: dict[str, Any]
-) -> NewOrder:
-    timebase, place = reading.timebase, _place(fields, marks)
-    readers = {
-        "text": read_name,
-        "amount": _amount,
-        "duration": read_duration,
-        "time": timebase.read,
-    }
+    kind: str,
+    fields: Fields,
+    timebase: Timebase,
+    marks: str,
+    written: Written | None,
+    common: dict[str, Any],
+) -> msg.NewOrder | msg.ChangeOrder:
+    stated = {k: v for k, v in fields.items() if v is not None} if kind == "change" else fields
+    place = read_place(stated, marks)
+    values = _values(fields, _ORDER, "order", timebase, marks)
+    if pickup := read_place(stated, marks, "pickup_"):
+        values["pickup"] = pickup
+    digest, given = _digest(values, place, written), tuple(values)
+    _place_window(values, "window", fields, timebase, common["time"])
+    _place_window(values, "pickup_window", fields, timebase, common["time"])
+    if kind == "order":
+        if place is None:
+            hint = f"; {NEEDS_COORDINATES}" if has_address(fields.get("details", ())) else ""
+            raise InputError(f"no place: give x and y, or lat and lon{hint}")
+        if "details" in values and not all(values["details"].values()):
+            values["details"] = {key: text for key, text in values["details"].items() if text}
+        return msg.NewOrder(place=place, digest=digest, **values, **common)
+    if "id" not in values:
+        raise InputError("a message of type 'change' needs its id")
+    cleared = [name for name in _ORDER if name in fields and name not in stated]
+    if not pickup and any(name in fields for name in ("pickup", "pickup_x", "pickup_lat")):
+        cleared.append("pickup")
+    changed = sorted({*given, *cleared, *["place"] * bool(place)} - {"id"})
+    return msg.ChangeOrder(place=place, digest=digest, stated=tuple(changed), **values, **common)
+
+
+def _digest(values: dict[str, Any], place: Place | None, placed: Written | None) -> str:
+    """What an order says, its details aside. Journals keep digests, so this must not change."""
+
+    def as_written(value: object) -> object:
+        if isinstance(value, dict):
+            return sorted(value.items())
+        return tuple(value[:5]) if isinstance(value, Span | Stamp) else value
+
+    get = values.get
+    where = (place.x, place.y, place.geographic) if place else ()
+    times = map(as_written, (placed, get("opens"), get("due")))
+    said = (get("id"), *where, as_written(get("demand", 1.0)), get("service"), *times)
+    if others := values.keys() - _IN_FIRST_DIGEST:
+        said += tuple((name, as_written(values[name])) for name in sorted(others))
+    return blake2b(ascii(said).encode(), digest_size=8).hexdigest()
+
+
+def _vehicle(fields: Fields, timebase: Timebase, marks: str, time: float | None) -> dict[str, Any]:
+    values = _values(fields, _VEHICLE, "vehicle", timebase, marks)
+    if "id" not in values:
+        raise InputError("a vehicle needs its id")
+    if values.get("capacity") == 0:
+        raise InputError("capacity 0 is not above 0; leave it out for no limit of its own")
+    values["start"] = read_place(fields, marks, "start_")
+    values["end"] = read_place(fields, marks, "end_") or fields.get("end")
+    _place_window(values, "shift", fields, timebase, time)
+    shift_start = values.get("shift_start")
+    _place_window(
+        values, "break_window", fields, timebase, time if shift_start is None else shift_start
+    )
+    return values
+
+
+def _named(
+    kind: str, fields: Fields, timebase: Timebase, marks: str, time: float | None
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    if kind == "depot" and "id" not in fields:
+        fields = fields | {"id": fields.get("name", fields.get("depot"))}
+    for name in STATED_BY[kind]:
+        value = read_place(fields, marks) if name == "place" else fields.get(name)
+        if is_empty(value):
+            if name in _NAMING[kind][1].split():
+                raise InputError(f"a message of type {quoted(kind)} needs its {name}")
+        elif name == "retry":
+            written = timebase.read(value, name, marks)
+            if isinstance(written, Span):
+                values["retry_after"] = written.minutes
+            else:
+                values[name] = timebase.window(
+                    written, None, timebase.now() if time is None else time
+                )[0]
+        elif name == "length":
+            values[name] = _positive(value, name, marks)
+        elif name in ("note", "reason"):
+            values[name] = as_text(value)
+        elif name == "ids":
+            values[name] = read_list(value, name)
+        else:
+            values[name] = value if name == "place" else read_name(value, name)
+    return values
+
+
+def _fleet(fields: Fields, reading: Reading, marks: str) -> dict[str, Any]:
     values: dict[str, Any] = {
-        name: readers[FIELDS[name].holds](fields[name], name, marks)
-        for name in ("id", *OrderFields.__struct_fields__)
+        name: _positive(fields[name], name, marks)
+        for name in ("speed", "length", "pace")
         if name in fields
     }
-    # Journals keep digests, so this form must not change.
-    start, end = values.get("opens"), values.get("due")
-    times = [tuple(t[:5]) if isinstance(t, tuple) else t for t in (written, start, end)]
-    stated = (values.get("id"), *astuple(place), values.get("demand", 1.0), values.get("service"))
-    digest = blake2b(ascii((*stated, *times)).encode(), digest_size=8).hexdigest()
-    if start is not None or end is not None:
-        placed = timebase.now() if common["time"] is None else common["time"]
-        opens, due = values["opens"], values["due"] = timebase.window(start, end, placed)
-        if opens is not None and due is not None and due < opens:
-            raise InputError(
-                f"due {quoted(fields['due'])} is before opens {quoted(fields['opens'])}"
-            )
-    return NewOrder(place=place, digest=digest, **values, **common)
-
-
-def _amount(value: object, name: str, marks: str) -> float:
-    if (amount := read_number(value, name, marks)) < 0:
-        raise InputError(f"{name} {amount:g} is negative")
-    return amount
-
-
-def _place(fields: Fields, marks: str) -> Place:
-    geographic = "lat" in fields or "lon" in fields
-    if geographic and ("x" in fields or "y" in fields):
-        raise InputError("a place has x and y, or lat and lon, but not both")
-    names = ("lat", "lon") if geographic else ("x", "y")
-    if names[0] not in fields or names[1] not in fields:
-        missing = [name for name in names if name not in fields]
-        if len(missing) == 2:
-            raise InputError("no place: give x and y, or lat and lon")
-        raise InputError(f"{missing[0]} is missing from the place")
-    first = read_number(fields[names[0]], names[0], marks)
-    second = read_number(fields[names[1]], names[1], marks)
-    if not geographic:
-        return Place(first, second)
-    if abs(first) > 90:
-        hint = "; are lat and lon swapped?" if abs(second) <= 90 and abs(first) <= 180 else ""
-        raise InputError(f"lat {first:g} is not between -90 and 90{hint}")
-    if abs(second) > 180:
-        raise InputError(f"lon {second:g} is not between -180 and 180")
-    return Place(second, first, geographic=True)
-
-
-def _fleet(fields: Fields, reading: Reading, marks: str, common: dict[str, Any]) -> Fleet:
-    def positive(name: str) -> float | None:
-        if name not in fields:
-            return None
-        number = (read_duration if name == "length" else read_number)(fields[name], name, marks)
-        if number <= 0:
-            raise InputError(f"{name} {number:g} is not above 0")
-        return number
-
-    depot, place = fields.get("depot"), None
+    depot = fields.get("depot")
     if isinstance(depot, Mapping):
-        place = _place(named(depot, reading.columns), marks)
-    elif depot is not None:
+        values["depot"] = read_place(object_fields(depot, reading), marks)
+    elif depot is None:
+        values["depot"] = read_place(fields, marks)
+    if depot is not None and values.get("depot") is None:
         raise InputError(
             f'depot {quoted(depot)} is not like {{"x":0,"y":0}} or {{"lat":43.8,"lon":126.6}}'
         )
-    elif fields.keys() & {"x", "y", "lat", "lon"}:
-        place = _place(fields, marks)
-    closes = None
+    if "capacity" in fields:
+        values["capacity"] = read_capacity(fields["capacity"], marks)
     if "closes" in fields:
         written = reading.timebase.read(fields["closes"], "closes", marks)
-        closes = reading.timebase.following(written, 0.0)
-    count, names = _vehicles(fields.get("vehicles"))
-    return Fleet(
-        depot=place,
-        capacity=positive("capacity"),
-        vehicles=count,
-        names=names,
-        speed=positive("speed"),
-        closes=closes,
-        length=positive("length"),
-        pace=positive("pace"),
-        **common,
-    )
+        values["closes"] = reading.timebase.following(written, 0.0)
+    values["vehicles"], values["names"] = _vehicles(fields.get("vehicles"))
+    return values
+
+
+def read_capacity(value: object, marks: str) -> Amount:
+    capacity = read_amount(value, "capacity", marks)
+    if not (any(capacity.values()) if isinstance(capacity, dict) else capacity):
+        raise InputError("capacity 0 is not above 0")
+    return capacity
 
 
 def _vehicles(value: object) -> tuple[int | None, tuple[str, ...]]:
@@ -204,7 +312,11 @@ def _vehicles(value: object) -> tuple[int | None, tuple[str, ...]]:
         if not names or len(set(names)) < len(names):
             raise InputError(f"vehicles {quoted(value)} must name one or more vehicles, each once")
         return len(names), names
-    count = read_number(value, "vehicles", wanted="a count or a list of names")
+    return read_count(value, "vehicles", "a count or a list of names"), ()
+
+
+def read_count(value: object, name: str, wanted: str = "a number") -> int:
+    count = read_number(value, name, wanted=wanted)
     if not count.is_integer() or not 1 <= count <= MOST_VEHICLES:
-        raise InputError(f"vehicles {count:g} is not a whole number from 1 to {MOST_VEHICLES}")
-    return int(count), ()
+        raise InputError(f"{name} {count:g} is not a whole number from 1 to {MOST_VEHICLES:,}")
+    return int(count)

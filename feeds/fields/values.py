@@ -1,11 +1,12 @@
 """Numbers and names, as JSON holds them and as spreadsheets write them."""
 
+import json
 import math
 import re
 
 from instances.model import InputError
+from instances.text import MAX_NUMBER
 
-LARGEST = 1e12
 LONGEST_NAME = 200
 
 _PLAIN = re.compile(
@@ -14,6 +15,8 @@ _PLAIN = re.compile(
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _FRACTION = re.compile(r"[+-]?\d*([.,])\d+")
+_AMOUNTS = ("demand", "collect", "capacity")
+_LIST_MARK = re.compile(r"[,;|]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 
 # What is known of a table's decimal mark, and the marks that it lets 1.234 or 1,234 have.
@@ -41,11 +44,11 @@ def quoted(value: object) -> str:
 
 
 def bounded(number: float, name: str) -> float:
-    if -LARGEST <= number <= LARGEST:
+    if -MAX_NUMBER <= number <= MAX_NUMBER:
         return float(number) + 0.0  # which turns -0.0 into 0.0
     if isinstance(number, float) and not math.isfinite(number):
         raise InputError(f"{name} is {'NaN' if math.isnan(number) else 'infinite'}, not a number")
-    raise InputError(f"{name} {quoted(number)} is beyond the limit of {LARGEST:g}")
+    raise InputError(f"{name} {quoted(number)} is beyond the limit of {MAX_NUMBER:g}")
 
 
 def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a number") -> float:
@@ -65,11 +68,11 @@ def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a
 
 def _with_point(text: str, name: str, marks: str) -> str:
     doubtful = _DOUBTFUL.fullmatch(text)
-    if doubtful and name not in ("lat", "lon"):  # which never reach a thousand
+    if doubtful and not name.endswith(("lat", "lon")):  # which never reach a thousand
         mark = doubtful[1]
         decimal, whole = text.replace(mark, "."), text.replace(mark, "")
         # Three decimals are usual in a coordinate, but a demand of 1.200 is likelier grouped.
-        grouped_demand = (marks, mark, name) == (SEMICOLONS, ".", "demand")
+        grouped_demand = (marks, mark) == (SEMICOLONS, ".") and name in _AMOUNTS
         if mark in _DECIMAL[marks] and not grouped_demand:
             return decimal
         if marks in (POINT, COMMA):
@@ -86,7 +89,7 @@ def _with_point(text: str, name: str, marks: str) -> str:
 def mark_shown_by(text: str, name: str) -> str | None:
     """The decimal mark that a cell proves its table to use."""
     text = text.strip()
-    if _DOUBTFUL.fullmatch(text) and name not in ("lat", "lon"):
+    if _DOUBTFUL.fullmatch(text) and not name.endswith(("lat", "lon")):
         return None
     if found := _FRACTION.fullmatch(text):
         mark = found[1]
@@ -97,7 +100,7 @@ def mark_shown_by(text: str, name: str) -> str | None:
     return SEEN_POINT if mark == "." else SEEN_COMMA
 
 
-def read_name(value: object, name: str, marks: str = UNKNOWN) -> str:
+def read_name(value: object, name: str) -> str:
     """Read an id or a vehicle's name. Text is kept as it is, so 007 is not 7."""
     if isinstance(value, float) and math.isfinite(value):
         value = int(value) if value.is_integer() else str(value)
@@ -113,6 +116,27 @@ def read_name(value: object, name: str, marks: str = UNKNOWN) -> str:
     if encodable(text) != text:
         raise InputError(f"{name} {quoted(text)} holds half of a Unicode surrogate pair")
     return text
+
+
+def read_list(value: object, name: str) -> tuple[str, ...]:
+    """Read a JSON list of names, or a cell such as `cold, lift`."""
+    if isinstance(value, str):
+        value = [part for part in _LIST_MARK.split(value.strip("[] ")) if part.strip()]
+        value = [part.strip().strip("'\"") for part in value]
+    parts = value if isinstance(value, list | tuple) else [value]
+    return tuple(dict.fromkeys(read_name(part, name) for part in parts))
+
+
+def as_text(value: object) -> str:
+    """Any value as people should see it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        value = int(value)
+    text = value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return encodable(text)
+
+
+def is_empty(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 def encodable(text: str) -> str:

@@ -5,8 +5,9 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from feeds.fields.values import LARGEST, bounded, quoted, read_number
+from feeds.fields.values import bounded, quoted, read_number
 from instances.model import InputError
+from instances.text import MAX_NUMBER
 
 DAY = 1440.0
 
@@ -53,6 +54,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<east>\d\d?)(?::?(?P<east_minutes>[0-5]\d))?)?"
 )
+_OCLOCK = re.compile(r"(?<![\d:.])(\d\d?)(?:[.:](\d\d))? ?uhr$")
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?")
@@ -91,6 +93,12 @@ def stamp_in(value: object) -> Stamp | None:
     return written if isinstance(written, Stamp) else None
 
 
+def clock_text(minutes: float) -> str:
+    """Minutes since midnight as a clock time."""
+    hours, seconds = divmod(round(minutes * 60), 3600)
+    return f"{hours:02}:{seconds // 60:02}:{seconds % 60:02}"
+
+
 def unix_stamp(number: float) -> Stamp | None:
     """A number as Unix time, if that would fall between 2010 and 2100."""
     if not 1.26e9 < number < 4.1e9:
@@ -101,7 +109,9 @@ def unix_stamp(number: float) -> Stamp | None:
 
 @lru_cache(maxsize=4096)
 def _read_short(text: str) -> Span | Stamp | None:
-    text = " ".join(text.lower().split())
+    text = _OCLOCK.sub(
+        lambda found: f"{found[1]}:{found[2] or '00'}", " ".join(text.lower().split())
+    )
     try:
         return _read_span(text) or _read_stamp(text)
     except ValueError:  # no such day or hour
@@ -113,7 +123,7 @@ def _span_or_stamp(value: object) -> Span | Stamp | None:
         if not value.replace(".", "", 1).isdecimal():
             return _read_short(value)
         value = float(value)
-    if isinstance(value, (int, float)) and LARGEST < value < 10 * LARGEST:
+    if isinstance(value, (int, float)) and MAX_NUMBER < value < 10 * MAX_NUMBER:
         return unix_stamp(value / 1000)  # too large for ticks, so milliseconds
     return None
 

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterator
 
-from feeds.fields.headers import no_header
-from feeds.fields.to_message import Fields, named
-from feeds.fields.values import UNKNOWN, quoted
+from feeds.fields.values import quoted
 from feeds.formats import last_row
 from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT, ByteBuffer, decoded
+from feeds.formats.header_row import MOST_TITLES, no_header
 from feeds.formats.json_objects import object_end, read_object
 from feeds.formats.records import Record
 from feeds.formats.row_ends import NUMBER, STRAY_QUOTE, quotes_are_closed, row_end, swallows_rows
 from feeds.formats.table import (
     SEPARATORS,
+    Row,
     TableLayout,
     cells_of,
     declared_separator,
@@ -20,8 +20,6 @@ from feeds.formats.table import (
 )
 from feeds.reading import Reading
 from instances.model import InputError
-
-MOST_TITLES = 100
 
 # Zeros are left by a writer that goes on at its old offset after a truncation.
 _BLANK = rb"[\r\n\0\x1a]++|\xef\xbb\xbf"
@@ -40,7 +38,7 @@ class Parser:
     def __init__(self, reading: Reading) -> None:
         self.buffer = self.window = ByteBuffer(reading.encoding)
         self.table: TableLayout | None = None
-        self._columns = reading.columns
+        self._reading = reading
         self._separators = SEPARATORS
         self._heading = True  # neither a header nor a message has been seen
         self._in_array = False
@@ -58,7 +56,7 @@ class Parser:
 
     def inherit(self, layout: str) -> None:
         """Read by the columns of the feed's previous file, until a header is seen."""
-        self.table = TableLayout.from_layout(layout) if layout else None
+        self.table = TableLayout.from_layout(layout, self._reading)
 
     def restore(self, flags: str, last_line: bytes) -> None:
         """Go on from a record with these flags, once the buffer has been advanced past it."""
@@ -144,15 +142,13 @@ class Parser:
             if sum(bool(NUMBER.fullmatch(cell)) for cell in rows[-1]) > 1:
                 raise InputError(no_header(rows))
 
-    def _emit(self, content: Fields | str, line: int, text: str = "") -> None:
+    def _emit(self, content: Row | str, line: int, text: str = "") -> None:
         self._ready.append(self._record(content, line, text))
 
-    def _record(self, content: Fields | str, line: int, text: str) -> Record:
+    def _record(self, content: Row | str, line: int, text: str) -> Record:
         table, buffer = self.table, self.buffer
-        marks, layout = (table.marks, table.layout) if table else (UNKNOWN, "")
-        return Record(
-            content, line, text, marks, buffer.offset, buffer.checksum, self.flags, layout
-        )
+        layout = table.layout if table else ""
+        return Record(content, line, text, buffer.offset, buffer.checksum, self.flags, layout)
 
     def _too_long(self) -> bool:
         buffer = self.buffer
@@ -201,11 +197,11 @@ class Parser:
         self._emit(self._json_fields(text), line, text)
         return True
 
-    def _json_fields(self, text: str) -> Fields | str:
+    def _json_fields(self, text: str) -> Row | str:
         try:
             members = read_object(text)
             if self.buffer.line > 1 or members.get("type") != "start" or "version" not in members:
-                return named(members, self._columns)
+                return Row.of_object(members)
         except InputError as error:
             return str(error)
         raise InputError("this is an event log, not a feed; open it with `dispatcher review`")
@@ -300,7 +296,7 @@ class Parser:
     def _is_header(self, text: str) -> bool:
         if declared := declared_separator(text):
             self._separators = declared + SEPARATORS.replace(declared, "")
-        table = TableLayout.headed_by(text, self._separators, self._columns)
+        table = TableLayout.headed_by(text, self._separators, self._reading)
         if table:
             self.table, self._heading = table, False
             self._titles.clear()

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from feeds.fields.to_message import TYPES
+from feeds.fields.columns import TYPES
 from feeds.formats.byte_buffer import LINE_END, decoded
 from feeds.formats.table import TableLayout, cells_of
 

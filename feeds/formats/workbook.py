@@ -8,12 +8,12 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from feeds.fields.headers import fields_of_header, has_place, no_header
-from feeds.fields.to_message import Fields
+from feeds.fields.columns import DETAILS
 from feeds.fields.values import encodable
-from feeds.formats.parser import MOST_TITLES
+from feeds.fields.written_times import clock_text
+from feeds.formats.header_row import MOST_TITLES, no_header
 from feeds.formats.records import Record
-from feeds.formats.table import TableLayout
+from feeds.formats.table import Row, TableLayout, is_filler
 from feeds.reading import Reading
 from instances.model import InputError
 from instances.text import MAX_FILE_BYTES
@@ -21,6 +21,7 @@ from instances.text import MAX_FILE_BYTES
 LAST_ROW = 1_048_576
 _UNPACKED_LIMIT = 4 * MAX_FILE_BYTES
 _ZERO_PADDED = re.compile("0{2,20}")
+_LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')  # in a number format
 
 _Row = list[object]
 
@@ -49,12 +50,15 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
     above: list[list[str]] = []
     for line, cells in rows.items():
         texts = [str(cell) for cell in cells]
-        fields: Fields = table.stated(cells) if table else {}
-        if not (table and table.holds_data(fields)) and has_place(texts, reading.columns):
-            table = TableLayout(",", fields_of_header(texts, reading.columns))
+        fields = table.stated(cells) if table else {}
+        is_data = table and table.holds_data(fields)
+        if not is_data and (
+            headed := TableLayout.of_header([*map(encodable, texts)], ",", reading)
+        ):
+            table = headed
         elif table:
-            content = _content(table, cells, fields)
-            yield Record(content, line, encodable(",".join(texts)), table.marks)
+            if not is_filler(",".join(texts), in_table=True):
+                yield Record(_content(table, cells, fields), line, encodable(",".join(texts)))
         elif len(above) < MOST_TITLES:
             above.append(texts)
         else:
@@ -63,10 +67,11 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
         titles.extend(above)
 
 
-def _content(table: TableLayout, cells: _Row, fields: Fields) -> Fields | str:
+def _content(table: TableLayout, cells: _Row, fields: dict[str, object]) -> Row | str:
     for name, cell in fields.items():
-        if isinstance(cell, _Unsaved):
+        if isinstance(cell, _Unsaved) and name not in DETAILS:
             return f"{name} is a formula with no saved result; open the file and save it again"
+    cells = ["" if isinstance(cell, _Unsaved) else cell for cell in cells]
     return table.checked(cells[: table.width], fields)
 
 
@@ -105,21 +110,36 @@ def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, _Row]]:
     for line, (cells, sources) in enumerate(pairs, 1):
         if line > LAST_ROW:
             raise InputError(f"a sheet has more than {LAST_ROW} rows")
-        row = [_value(cell, source) for cell, source in zip(cells, sources, strict=True)]
+        row = [
+            _value(cell, source, values.parent.epoch)
+            for cell, source in zip(cells, sources, strict=True)
+        ]
         if any(str(cell).strip() for cell in row):
             yield line, row
 
 
-def _value(cell: Any, source: Any) -> object:
+def _value(cell: Any, source: Any, epoch: dt.datetime) -> object:
     """A cell as a CSV file would have it, except that numbers stay numbers."""
     value = cell.value
     if value is None:
         unsaved = source.data_type == "f" and cell.data_type == "n"
         return _Unsaved("=") if unsaved else ""
-    if isinstance(value, dt.datetime | dt.time):
-        return str(value)
-    if isinstance(value, dt.timedelta):
-        return str(value) if value.days == 0 else f"{value.total_seconds():f}s"
+    if isinstance(value, dt.datetime | dt.time | dt.timedelta):
+        return _time_text(value, cell.number_format, epoch)
     if type(value) is int and _ZERO_PADDED.fullmatch(cell.number_format):
         return str(value).zfill(len(cell.number_format))
     return value
+
+
+def _time_text(value: dt.datetime | dt.time | dt.timedelta, form: str, epoch: dt.datetime) -> str:
+    """A workbook holds dates and times as counts of days. Only its format says which is meant."""
+    shown = _LITERALS.sub("", form).lower()
+    if isinstance(value, dt.datetime) and "d" not in shown and "y" not in shown:
+        # 24:00 is the number of the first day. In 1900 the count has a leap day too many.
+        since = value - epoch - dt.timedelta(days=epoch.year == 1899)
+        value = since if since.days < 2 else value
+    if isinstance(value, dt.timedelta):
+        return clock_text(value / dt.timedelta(minutes=1))
+    if isinstance(value, dt.datetime) and value.time() == dt.time() and "h" not in shown:
+        return str(value.date())
+    return str(value)

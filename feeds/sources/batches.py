@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from feeds.formats.records import Record, message_of
+from feeds.formats.records import Record
 from feeds.messages import Message, Origin, Remark
 from feeds.reading import Reading
+from feeds.sheets.sheet import Sheet
 from feeds.sources.cursor import NEW_FILE, Cursor
 from feeds.sources.memory import FeedMemory, Said, said_by
 from instances.model import InputError
@@ -17,18 +18,6 @@ CHUNK = 64 * 1024  # bytes that are read at a time
 BATCH = 200  # messages, after which the clock and the keys get their turn
 
 Batches = AsyncGenerator[list[Message], None]
-
-
-class Sheet:
-    """Types the records of one pass over a feed."""
-
-    def __init__(self, source: str, reading: Reading, layout: str = "") -> None:
-        self._source, self._reading, self.layout = source, reading, layout
-        self.cancelled: set[str] = set()
-
-    def read(self, records: list[Record]) -> list[tuple[Record | None, Message]]:
-        self.layout = records[-1].layout
-        return [(record, message_of(record, self._reading, self._source)) for record in records]
 
 
 class ReadRow(NamedTuple):

@@ -13,7 +13,7 @@ from feeds.sources.live import open_feed
 from instances.lookup import load_instance, locate
 from instances.model import InputError, Instance, Order, Place
 from instances.text import MAX_FILE_BYTES
-from tests.feeds.aids import ids
+from tests.feeds.sources.reading import ids
 
 DAY = """{"type":"fleet","depot":{"x":0,"y":0},"capacity":10}
 {"id":"late","x":1,"y":1,"time":30}

@@ -47,8 +47,8 @@ class FileSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
         """A new one each time, since a reading learns its clock from what it reads."""
         from feeds.reading import Reading
 
-        columns = parsers.columns(self.columns)
-        return Reading(Timebase(epoch, self.date_order), columns, self.encoding, self.decimal)
+        timebase, columns = Timebase(epoch, self.date_order), parsers.columns(self.columns)
+        return Reading(timebase, columns, self.encoding, self.decimal, self.date)
 
 
 class LiveSettings(FileSettings, frozen=True, kw_only=True):

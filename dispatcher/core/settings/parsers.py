@@ -96,7 +96,9 @@ def columns(value: Sequence[str] | Mapping[str, str]) -> dict[str, str]:
 
 
 def date(text: str) -> str:
-    return text
+    from feeds.reading import parse_date
+
+    return parse_date(text)
 
 
 def as_typed(value: object) -> str:

@@ -16,6 +16,7 @@ from feeds import messages as msg
 from feeds.fields.times import Timebase
 from feeds.messages import Fleet, Message, Origin
 from feeds.reading import Reading
+from feeds.recording import load_fleet
 from instances.model import InputError, Place
 
 FLEET_GRACE = 2.0  # real seconds that one feed's orders wait for another feed to state the fleet
@@ -26,7 +27,7 @@ class Opening:
 
     def __init__(self, options: Options, reading: Reading, source: LiveSource) -> None:
         self._options, self._timebase, self._source = options, reading.timebase, source
-        self.fleet: list[Message] = []
+        self.fleet = list(load_fleet(options.fleet, reading)) if options.fleet else []
         self._shown: set[Batch] = set()
         self._lacks_fleet_since: float | None = None
 

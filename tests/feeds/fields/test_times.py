@@ -36,7 +36,8 @@ def recorded(tmp_path):
 
 
 def times(recording):
-    return [m.time for m in sorted(recording.messages, key=lambda m: m.origin.line)]
+    orders = [message for message in recording.messages if message.origin]
+    return [order.time for order in sorted(orders, key=lambda order: order.origin.line)]
 
 
 @pytest.mark.parametrize(

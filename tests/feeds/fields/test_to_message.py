@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, strategies as st
 
 from feeds import messages as m
-from feeds.fields.columns import FIELDS, OTHER_FIELDS
-from feeds.fields.to_message import TYPES, message_from
+from feeds.fields.columns import FIELDS, TYPES
+from feeds.fields.to_message import message_from
 from feeds.reading import Reading, parse_columns
 from instances.model import InputError, Place
-from tests.feeds.aids import bare
+from tests.feeds.sources.reading import bare
 
 
 def read(**fields):
@@ -101,6 +101,7 @@ def test_digests_stay_as_journals_hold_them():
     assert read(id="A", x=1, y=2, time="08:00", due="90m").digest == "56f5236098e7d357"
 
 
+NAMES = sorted({name for fields in FIELDS.values() for name in fields})
 VALUES = st.recursive(
     st.none()
     | st.booleans()
@@ -109,12 +110,12 @@ VALUES = st.recursive(
     | st.text(st.characters(), max_size=8)
     | st.from_regex(r"[0-9:/.,T +-]{1,20}", fullmatch=True)
     | st.sampled_from([*TYPES, "23:50", "02-29 10:00", "9000-12-31 24:00", "1e12", "2h"]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from([*FIELDS]), inner),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(NAMES), inner),
     max_leaves=3,
 )
 
 
-@given(st.dictionaries(st.sampled_from([*FIELDS, *OTHER_FIELDS]), VALUES, max_size=3))
+@given(st.dictionaries(st.sampled_from(NAMES), VALUES, max_size=3))
 def test_any_values_give_a_storable_message_or_a_cause(fields):
     try:
         message = read(**{"x": 1, "y": 2, **fields})
@@ -127,7 +128,7 @@ def test_any_values_give_a_storable_message_or_a_cause(fields):
 def test_column_options():
     assert parse_columns(["Demand = Kg=1", "type="]) == {"demand": "Kg=1", "type": ""}
     for wrong in ("weight=kg", "demand"):
-        with pytest.raises(InputError, match="one of id, x, y, lat, lon, demand"):
+        with pytest.raises(InputError, match=r"one of .*lat, lon.*demand"):
             parse_columns([wrong])
     with pytest.raises(InputError, match="two fields"):
         parse_columns(["x=a", "y=a"])

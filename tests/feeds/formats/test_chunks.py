@@ -67,10 +67,11 @@ def test_any_cuts_are_as_none(data, fractions):
 def test_every_cursor_gives_exactly_the_rest(data):
     async def read(path, before=()):
         feed = open_feed(str(path), Reading(), memory=after(before), follow=False)
-        return without_remarks([message async for batch in feed.batches() for message in batch])
+        return [message async for batch in feed.batches() for message in batch]
 
     def without_cursors(messages):
-        return [replace(m, origin=Origin(m.origin.source, m.origin.line)) for m in messages]
+        rows = without_remarks(messages)
+        return [replace(m, origin=Origin(m.origin.source, m.origin.line)) for m in rows]
 
     async def check(path):
         whole = await read(path)

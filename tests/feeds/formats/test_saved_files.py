@@ -4,13 +4,14 @@ import json
 import re
 
 import pytest
+from msgspec.structs import replace
 
-from feeds.messages import BadLine, Cancel, Withdraw
+from feeds.messages import BadLine, Cancel, Remark, Withdraw
 from feeds.reading import Reading
 from feeds.recording import load_recording
 from feeds.sources.live import open_feed
 from instances.model import InputError, Place
-from tests.feeds.aids import bare, drain, ids
+from tests.feeds.sources.reading import bare, drain, ids
 
 CLEAN = "id,x,y,demand,time\n007,1.5,-2,3,0\nZoë €,4,5.25,1,10\n"
 ROWS = CLEAN.split("\n", 1)[1]
@@ -63,8 +64,10 @@ def read(request, saved):
     async def messages(content, **options):
         path, reading = saved(content), Reading(**options)
         if request.param == "live":
-            return await drain(path, reading)
-        return sorted(load_recording(path, reading).messages, key=lambda m: m.origin.line)
+            read = await drain(path, reading)
+        else:
+            read = load_recording(path, reading).messages
+        return sorted((m for m in read if not isinstance(m, Remark)), key=lambda m: m.origin.line)
 
     return messages
 
@@ -81,7 +84,8 @@ async def test_the_clean_file(read):
 
 @pytest.mark.parametrize("form", FORMS)
 async def test_every_form_gives_the_clean_day(read, form):
-    assert bare(await read(FORMS[form])) == bare(await read(CLEAN))
+    orders = [replace(o, details={}, demand=o.demand or 1) for o in await read(FORMS[form])]
+    assert bare(orders) == bare(await read(CLEAN))
 
 
 async def test_lines_are_counted_through_quoted_breaks(read):
@@ -191,7 +195,6 @@ async def test_a_damaged_array_keeps_its_other_orders(read):
         ("1,2,3\n" * 500, {}, "no header names a place"),
         ("x,y,qty,quantity\n1,2,3,4", {}, "both 'qty' and 'quantity'.*--column demand="),
         ("x,y,lat,lon\n1,2,3,4", {}, "both x, y and lat, lon"),
-        ("x,y,service (s)\n1,2,300", {}, "not in minutes"),
         ("x,y\n1,2", {"columns": {"demand": "kg"}}, "demand=kg names none of 'x', 'y'"),
         ('{"type":"start","t":0,"version":1}\n', {}, "dispatcher review"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "Excel"),

@@ -1,0 +1,78 @@
+"""Amounts: a number, or numbers by name, and which of a day's amounts a column holds."""
+
+import re
+
+from feeds.fields.values import UNKNOWN, is_empty, quoted, read_name, read_number
+from feeds.fields.words import UNITS, Unit, meanings, plain
+from instances.model import Amount, InputError
+
+_WITH_UNIT = re.compile(r"(.{0,30}\d) ?([^\W\d_]+[3³]?)\.?")
+_NEXT_PAIR = re.compile(r"[,;]\s*(?=[^\W\d])")
+MEASURES = ("weight", "volume", "count")
+
+
+def read_amount(value: object, name: str, marks: str = UNKNOWN) -> Amount:
+    """Read `4`, `kg=120,m3=0.4` or a JSON object of numbers."""
+    if isinstance(value, str) and "=" in value:
+        pairs = [part.partition("=")[::2] for part in _NEXT_PAIR.split(value)]
+    elif isinstance(value, dict):
+        pairs = list(value.items())
+    else:
+        return _not_negative(value, name, marks)
+    amounts = {
+        read_name(key, f"a name in {name}").lower(): _not_negative(number, name, marks)
+        for key, number in pairs
+        if not is_empty(number)
+    }
+    if not amounts or len(amounts) < sum(not is_empty(number) for _, number in pairs):
+        raise InputError(f"{name} {quoted(value)} must name one or more amounts, each once")
+    return amounts
+
+
+def _not_negative(value: object, name: str, marks: str) -> float:
+    if (number := read_number(value, name, marks)) < 0:
+        raise InputError(f"{name} {number:g} is negative")
+    return number
+
+
+def without_unit(cell: object) -> tuple[object, Unit | None]:
+    """The number and the unit of a cell such as `12 kg`."""
+    if isinstance(cell, str) and not cell.isdigit():
+        found = _WITH_UNIT.fullmatch(cell.strip())
+        if found and (unit := UNITS.get(plain(found[2]))) and unit.measure in MEASURES:
+            return found[1], unit
+    return cell, None
+
+
+def converted(number: float, unit: str, wanted: str) -> float:
+    """A number in another unit. It stays as it is unless both units are known."""
+    old, new = UNITS.get(unit), UNITS.get(wanted)
+    if old is None or new is None or old == new:
+        return number
+    if old.measure != new.measure or old.measure == "count":
+        raise InputError(f"{number:g} {unit} cannot be counted in {wanted}")
+    return float(f"{number * old.size / new.size:.12g}")
+
+
+def amount_name(measure: str, unit: str) -> str:
+    """What a fleet calls an amount that its header describes."""
+    return unit or measure.replace("count", "units")
+
+
+def amount_for(measure: str, unit: str, amounts: tuple[str, ...]) -> tuple[int, str] | None:
+    """Which of a day's amounts a column holds, after how loosely it fits, where 0 is best."""
+    fits = {name: _fit(measure, unit, name) for name in amounts}
+    found = [(fit, name) for name, fit in fits.items() if fit is not None]
+    if not found and not measure and not unit and len(amounts) == 1:
+        return 2, amounts[0]
+    return min(found, key=lambda each: each[0], default=None)
+
+
+def _fit(measure: str, unit: str, name: str) -> int | None:
+    known = UNITS.get(name)
+    if unit == (known.name if known else name):
+        return 0
+    its_measure = next((m for m in MEASURES if m in meanings(name)), "count")
+    if measure == "count" and unit and (known or not meanings(name)):
+        return None  # pallets are no parcels, though either is a quantity
+    return 1 if measure == its_measure else None

@@ -1,0 +1,75 @@
+"""Places: a pair of coordinates, in two fields or in one."""
+
+import re
+from collections.abc import Mapping
+
+from feeds.fields.values import quoted, read_number
+from instances.model import InputError, Place
+
+NEEDS_COORDINATES = (
+    "we need coordinates and do not look up addresses; a geocoder adds lat and lon to a sheet,"
+    " such as Nominatim or a spreadsheet's add-on, or right-click the place on an online map"
+)
+_DEGREES = re.compile(
+    r"(?P<degrees>\d+(?:[.,]\d+)?) ?°?(?: ?(?P<minutes>\d+(?:[.,]\d+)?) ?['′’])?"
+    r"(?: ?(?P<seconds>\d+(?:[.,]\d+)?) ?(?:[\"″”]|''))? ?(?P<side>[NSEW])",
+    re.IGNORECASE,
+)
+_WKT = re.compile(r"POINT ?\((.*)\)", re.IGNORECASE)
+_BETWEEN = [re.compile(mark) for mark in (r"\s*[;|/]\s*", r"\s*,\s+", r"\s+", ",")]
+_LONGEST = 80  # characters in a pair of coordinates
+
+
+def read_coordinate(value: object, name: str, marks: str) -> float:
+    """Read a number, or degrees such as `48.2°` and `48°12'30"N`."""
+    try:
+        return read_number(value, name, marks)
+    except InputError:
+        text = str(value).strip()
+        if not name.endswith(("lat", "lon")) or len(text) > _LONGEST:
+            raise
+        found = _DEGREES.fullmatch(text)
+        if not found or found["side"].upper() not in ("NS" if name.endswith("lat") else "EW"):
+            return read_number(text.removesuffix("°"), name, marks)
+    parts = (float(part.replace(",", ".")) for part in found.groups("0")[:3])
+    degrees = sum(part / 60**index for index, part in enumerate(parts))
+    return -degrees if found["side"].upper() in "SW" else degrees
+
+
+def split_place(value: object, axes: tuple[str, str]) -> dict[str, object]:
+    """The two coordinates in one cell, by name. They stand in the order of `axes`."""
+    if isinstance(value, str) and len(value) <= _LONGEST:
+        text = value.strip()
+        if point := _WKT.fullmatch(text):
+            text, axes = point[1], ("lon", "lat") if "lat" in axes else ("x", "y")
+        for between in _BETWEEN:
+            parts = between.split(text.strip("()[] "))
+            if len(parts) == 2 and all(part[:1].isdigit() or part[:1] in "+-−." for part in parts):
+                return dict(zip(axes, parts, strict=True))
+    elif isinstance(value, list | tuple) and len(value) == 2:
+        return dict(zip(axes, value, strict=True))
+    raise InputError(f"{quoted(value)} is not a place such as 48.21, 16.37")
+
+
+def read_place(fields: Mapping[str, object], marks: str, prefix: str = "") -> Place | None:
+    """The place whose fields begin with `prefix`, if any of them is stated."""
+    first, second = f"{prefix}x", f"{prefix}y"
+    if geographic := f"{prefix}lat" in fields or f"{prefix}lon" in fields:
+        if first in fields or second in fields:
+            raise InputError("a place has x and y, or lat and lon, but not both")
+        first, second = f"{prefix}lat", f"{prefix}lon"
+    if first not in fields or second not in fields:
+        if first not in fields and second not in fields:
+            return None
+        missing = second if first in fields else first
+        raise InputError(f"{missing} is missing from the {prefix.replace('_', ' ')}place")
+    one = read_coordinate(fields[first], first, marks)
+    other = read_coordinate(fields[second], second, marks)
+    if not geographic:
+        return Place(one, other)
+    if abs(one) > 90:
+        hint = "; are lat and lon swapped?" if abs(other) <= 90 and abs(one) <= 180 else ""
+        raise InputError(f"{first} {one:g} is not between -90 and 90{hint}")
+    if abs(other) > 180:
+        raise InputError(f"{second} {other:g} is not between -180 and 180")
+    return Place(other, one, geographic=True)

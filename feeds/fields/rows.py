@@ -1,0 +1,242 @@
+"""From the cells of a row, or the members of an object, to values under their fields' names."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from feeds.fields.agreement import is_anywhere
+from feeds.fields.amounts import converted, read_amount, without_unit
+from feeds.fields.columns import DETAILS, FIELDS, FIRST_FIELDS, TYPES, WINDOWS, Topic
+from feeds.fields.headers import Basis, Guess, axes_of, listed
+from feeds.fields.matching import Column
+from feeds.fields.places import split_place
+from feeds.fields.values import as_text, encodable, is_empty, quoted, read_number
+from feeds.fields.windows import in_unit, split_window
+from feeds.fields.words import UNITS, cell_meaning, is_blank
+from feeds.fields.written_times import stamp_in
+from instances.model import InputError
+
+Fields = dict[str, Any]
+_Step = Callable[[Fields, Any, str], None]  # puts a cell into the fields, given the decimal marks
+
+_WHOLE_OBJECTS = ("demand", "collect", "capacity", "details", "depot")
+_ORDER_WINDOWS = (WINDOWS["window"], WINDOWS["pickup_window"])
+
+
+def flattened(members: Mapping[str, object], above: str = "") -> Iterator[tuple[str, object]]:
+    """An object's members, with `{"pickup": {"x": 1}}` as `pickup.x`."""
+    for key, value in members.items():
+        if isinstance(value, dict) and key.lower() not in _WHOLE_OBJECTS:
+            yield from flattened(value, f"{above}{key}.")
+        else:
+            yield above + key, value
+
+
+def topic_of(kind: object, in_table: bool, usual: Topic) -> Topic:
+    """What a row of this type is about. In a table, a type of the firm's own is the usual."""
+    name = kind.strip().lower() if isinstance(kind, str) else ""
+    if name in ("order", "change", "vehicle"):
+        return "vehicle" if name == "vehicle" else "order"
+    if name in TYPES or (in_table and cell_meaning("kind", name) == "depot"):
+        return "other"
+    return usual
+
+
+class RowReader:
+    """Reads rows under one set of columns."""
+
+    def __init__(self, columns: list[Column], topic: Topic, in_table: bool, by_words: bool) -> None:
+        self.columns, self.topic = columns, topic
+        self._in_table, self._by_words = in_table, by_words
+        self._as_they_are: list[tuple[int, str]] = []
+        self._steps: list[tuple[int, _Step, bool]] = []  # and whether `n/a` counts as empty
+        keys: set[str] = set()
+        for index, column in enumerate(columns):
+            guess = column.guess
+            if guess and guess.field not in (DETAILS if topic == "order" else ()):
+                named = guess.basis < Basis.WORDS and guess.field in FIRST_FIELDS
+                step = self._step(column, guess)
+                if step or not named:
+                    step = step or partial(_put, guess.field)
+                    self._steps.append((index, step, not named and _may_be_blank(topic, guess)))
+                else:
+                    self._as_they_are.append((index, guess.field))
+            elif topic == "order" and by_words:
+                key = guess.field if guess else encodable(column.header.strip())
+                key = key if key and key not in keys else f"{key or 'column'} {index + 1}"
+                keys.add(key)
+                self._steps.append((index, partial(_detail, key), False))
+        self.used = {column.guess.field for column in columns if column.guess}
+        self._dated = not self.used.isdisjoint(("date", "day"))
+        self._has_kind = topic == "order" and not self.used.isdisjoint(("type", "kind", "collect"))
+
+    def fields(self, cells: Sequence[object], marks: str) -> Fields:
+        """The values that a row states. It has a cell for each column."""
+        fields: Fields = {
+            name: cell
+            for index, name in self._as_they_are
+            if (cell := cells[index]) is not None and (not isinstance(cell, str) or cell.strip())
+        }
+        for index, step, may_be_blank in self._steps:
+            if not (is_blank if may_be_blank else is_empty)(cell := cells[index]):
+                step(fields, cell, marks)
+        if self._has_kind:
+            self._settle_kind(fields)
+        elif self.topic != "order" and self._in_table:
+            depot = cell_meaning("kind", fields.get("type", "")) == "depot"
+            if depot or self.topic == "vehicle":
+                fields["type"] = "depot" if depot else "vehicle"
+        if not self._in_table:
+            if self.topic == "vehicle":
+                fields.setdefault("type", "vehicle")
+            elif len(fields) < 2:
+                self._refuse_wrapping(fields, cells)
+            elif "type" in fields and str(fields["type"]).strip().lower() == "change":
+                self._clear(fields, cells)
+        return _dated(fields) if self._dated else fields
+
+    def _step(self, column: Column, guess: Guess) -> _Step | None:
+        """How a column's cells are read, unless they can stand as they are."""
+        name, holds = guess.field, FIELDS[self.topic][guess.field].holds
+        if holds == "amount" and (column.amount or guess.measure) and self._by_words:
+            return partial(_amount, guess, column.amount)
+        if holds == "window":
+            return partial(_window, guess)
+        if holds == "place":
+            return partial(_place, name, axes_of(column.header))
+        if holds in ("time", "duration") and guess.unit:
+            return partial(_time, guess)
+        if name == "max_distance" and guess.unit:
+            return partial(_distance, name, guess.unit)
+        if name == "kind" and guess.basis >= Basis.WORDS:
+            return partial(_own_kind, column.header.strip())
+        return {"is_pickup": _is_pickup, "details": _details}.get(name)
+
+    def _settle_kind(self, fields: Fields) -> None:
+        own = fields.get("type", "order")
+        name = own.strip().lower() if isinstance(own, str) else ""
+        if name not in TYPES and (self._in_table or cell_meaning("kind", name)):
+            del fields["type"]  # a firm's own `type` column says such things as "parcel"
+            if self._by_words:
+                _own_kind("type", fields, own, "")
+        if (kind := fields.pop("own_kind", None)) and not _has_pickup(fields):
+            fields.setdefault("kind", kind)
+        elif "collect" in fields and self._in_table and not _has_pickup(fields):
+            fields.setdefault("kind", "delivery")
+
+    def _refuse_wrapping(self, fields: Fields, cells: Sequence[object]) -> None:
+        lists = [c.header for c, v in zip(self.columns, cells, strict=True) if isinstance(v, list)]
+        if lists and fields.keys() <= {"details"}:
+            raise InputError(
+                f"this is a list wrapped in an object; give what is under {listed(lists)}"
+            )
+
+    def _clear(self, fields: Fields, cells: Sequence[object]) -> None:
+        """What a `change` leaves empty, it does so on purpose."""
+        for column, cell in zip(self.columns, cells, strict=True):
+            name = column.guess.field if column.guess else encodable(column.header)
+            if is_empty(cell) and (column.guess is None or name in DETAILS):
+                fields.setdefault("details", {}).setdefault(name, "")
+            elif is_empty(cell) and name not in ("time", "date", "day", "details"):
+                for each in WINDOWS.get(name, (name,)):
+                    fields.setdefault(each, None)
+
+
+def _may_be_blank(topic: Topic, guess: Guess) -> bool:
+    return FIELDS[topic][guess.field].holds not in ("text", "id") and topic != "other"
+
+
+def _has_pickup(fields: Fields) -> bool:
+    return "pickup_lat" in fields or "pickup_x" in fields
+
+
+def _put(name: str, fields: Fields, cell: object, marks: str) -> None:
+    fields[name] = cell
+
+
+def _detail(key: str, fields: Fields, cell: object, marks: str) -> None:
+    fields.setdefault("details", {})[key] = as_text(cell)
+
+
+def _details(fields: Fields, cell: object, marks: str) -> None:
+    for key, value in cell.items() if isinstance(cell, dict) else [("details", cell)]:
+        _detail(encodable(key), fields, "" if value is None else value, marks)
+
+
+def _own_kind(header: str, fields: Fields, cell: object, marks: str) -> None:
+    if kind := cell_meaning("kind", cell):
+        fields["own_kind"] = kind
+    else:
+        fields["unknown_kind"] = header, as_text(cell)
+        _detail(encodable(header), fields, cell, marks)
+
+
+def _is_pickup(fields: Fields, cell: object, marks: str) -> None:
+    fields["kind"] = "pickup" if read_answer(cell, "is_pickup") else "delivery"
+
+
+def read_answer(value: object, name: str) -> bool:
+    if (answer := cell_meaning("answer", value)) is None:
+        raise InputError(f"{name} {quoted(value)} is neither yes nor no")
+    return answer == "yes"
+
+
+def _amount(guess: Guess, amount: str, fields: Fields, cell: object, marks: str) -> None:
+    cell, unit = without_unit(cell)
+    value = read_amount(cell, guess.field, marks)
+    if not isinstance(value, dict):
+        if unit and not guess.unit and amount not in UNITS:
+            raise InputError(f"{guess.field} is in {unit.name} here, but has no unit in other rows")
+        value = converted(value, unit.name if unit else guess.unit, amount or guess.unit)
+        value = {amount: value} if amount else value
+    if isinstance(value, dict) and isinstance(fields.get(guess.field), dict):
+        value = fields[guess.field] | value
+    fields[guess.field] = value
+
+
+def _time(guess: Guess, fields: Fields, cell: object, marks: str) -> None:
+    fields[guess.field] = in_unit(cell, guess.field, guess.unit, guess.clock, marks)
+
+
+def _distance(name: str, unit: str, fields: Fields, cell: object, marks: str) -> None:
+    fields[name] = converted(read_number(cell, name, marks), unit, "km")
+
+
+def _window(guess: Guess, fields: Fields, cell: object, marks: str) -> None:
+    ends = split_window(cell, guess.field, in_hours=guess.unit in ("", "hours", "clock"))
+    for name, end in zip(WINDOWS[guess.field], ends, strict=True):
+        if end is not None:
+            fields[name] = in_unit(end, name, guess.unit, guess.clock, marks)
+
+
+def _place(name: str, axes: tuple[str, str], fields: Fields, cell: object, marks: str) -> None:
+    if name == "end" and is_anywhere(cell):
+        fields[name] = "anywhere"
+    else:
+        prefix = "" if name == "place" else f"{name}_"
+        fields.update({prefix + axis: value for axis, value in split_place(cell, axes).items()})
+
+
+def _dated(fields: Fields) -> Fields:
+    """Join the date of placing, and the day of service, to the clock times that lack one."""
+    placed, day = fields.get("date"), fields.get("day")
+    if "time" not in fields and (stamp := stamp_in(placed)) and stamp.minutes:
+        fields["time"], placed = placed, None
+    if "time" in fields:
+        _give_date(fields, "time", placed or day)
+        if day and fields.keys().isdisjoint(("opens", "due")):
+            fields["opens"] = fields["due"] = str(day).removesuffix(" 00:00:00")
+    else:
+        day = day or placed
+    for opens, due in _ORDER_WINDOWS:
+        start, end = stamp_in(fields.get(opens)), stamp_in(fields.get(due))
+        overnight = start and end and (start.minutes or 0) - (end.minutes or 0) >= 12 * 60
+        for name in (opens,) if overnight else (opens, due):
+            _give_date(fields, name, day)
+    return fields
+
+
+def _give_date(fields: Fields, name: str, day: object) -> None:
+    clock = stamp_in(fields.get(name))
+    if day is not None and clock and clock.day is None:
+        fields[name] = f"{str(day).strip().removesuffix(' 00:00:00')} {fields[name]}"

@@ -1,0 +1,107 @@
+"""The words of headers and cells, and what words.toml says that they mean."""
+
+import re
+import tomllib
+import unicodedata
+from functools import lru_cache
+from importlib.resources import files
+from typing import NamedTuple
+
+LONGEST_HEADER = 100  # characters; anything longer is a sentence
+_SHORT_IN_COMPOUNDS = {"id", "no", "nr", "to", "at", "of", "up", "tw", "kg", "m3", "x", "y"}
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"[^\W\d_]*(?:m|ft)3|[^\W\d_]+|\d+|#")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+class Unit(NamedTuple):
+    name: str
+    measure: str  # time, weight, volume, count or distance
+    size: float
+
+
+_DATA = tomllib.loads(files(__package__).joinpath("words.toml").read_text(encoding="utf-8"))
+UNITS = {
+    word: Unit(name, measure, size)
+    for measure, units in _DATA["units"].items()
+    for name, (size, words) in units.items()
+    for word in words.split()
+}
+_CELLS: dict[str, dict[str, str]] = {
+    topic: {word: meaning for meaning, lists in table.items() for word in " ".join(lists).split()}
+    for topic, table in _DATA["cells"].items()
+}
+# One letter says too little to name a field: a key `t` is no weight.
+_MEANINGS = {word: {unit.measure if word[1:] else "filler"} for word, unit in UNITS.items()}
+for _meaning, _lists in _DATA["meanings"].items():
+    for _word in " ".join(_lists).split():
+        _MEANINGS.setdefault(_word, set()).add(_meaning)
+
+
+def meanings(word: str) -> set[str]:
+    return _MEANINGS.get(word, set())
+
+
+def _unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text.replace("º", "").replace("ª", ""))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def plain(text: str) -> str:
+    """Only the letters and digits, in lower case."""
+    return "".join(filter(str.isalnum, _unaccented(text).casefold()))
+
+
+def cell_meaning(topic: str, cell: object) -> str | None:
+    """What a cell says on a topic of words.toml, such as the kind of an order."""
+    text = str(cell)
+    return _cell_meaning(topic, text) if len(text) < LONGEST_HEADER else None
+
+
+@lru_cache(maxsize=1024)
+def _cell_meaning(topic: str, text: str) -> str | None:
+    return _CELLS[topic].get(plain(text.removesuffix(".0")))
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty, or says so, as `-` and `n/a` do."""
+    if not isinstance(cell, str):
+        return cell is None
+    text = cell.strip()
+    return not text[:1].isdigit() and (not text.strip("-–—") or bool(cell_meaning("blank", text)))
+
+
+def words_of(header: str) -> tuple[str, ...]:
+    """A header's words. Of a remark in brackets that is not understood, only units are kept."""
+
+    def understood(brackets: re.Match[str]) -> str:
+        words = _split(brackets[1])
+        kept = words if all(map(meanings, words)) else [word for word in words if word in UNITS]
+        return f" {' '.join(kept)} "
+
+    return _split(_BRACKETS.sub(understood, header)) if len(header) < LONGEST_HEADER else ()
+
+
+@lru_cache(maxsize=1024)
+def _split(text: str) -> tuple[str, ...]:
+    words = _WORD.findall(_CAMEL.sub(" ", _unaccented(text)).casefold())
+    return tuple(part for word in words for part in _compound(word) or (word,))
+
+
+@lru_cache(maxsize=1024)
+def _compound(word: str) -> tuple[str, ...]:
+    """The fewest known words that make up one such as `lieferzeitfenster`, if any do."""
+    if word in _MEANINGS:
+        return (word,)
+    ways = []
+    for cut in range(len(word) - 1, 0, -1):
+        head, rest = word[:cut], word[cut:]
+        if _joins(head) and (tail := _compound(rest)) and _joins(tail[0]):
+            ways.append((head, *tail))
+    return min(ways, key=len, default=())
+
+
+def _joins(word: str) -> bool:
+    return word in _MEANINGS and (len(word) > 2 or word in _SHORT_IN_COMPOUNDS)

@@ -1,0 +1,161 @@
+"""Understanding the rows or objects of one feed, which may come all at once or a few at a time."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import PurePath
+
+from feeds.fields.columns import Topic
+from feeds.fields.headers import type_column
+from feeds.fields.rows import Fields, topic_of
+from feeds.fields.to_message import typed
+from feeds.fields.values import AmbiguousError, encodable
+from feeds.formats.records import Record
+from feeds.formats.stored_layout import StoredLayout
+from feeds.formats.table import Row
+from feeds.messages import BadLine, Message, Origin, Remark
+from feeds.reading import Reading
+from feeds.sheets.columns import ColumnReport, ColumnSet
+from feeds.sheets.doubts import Doubt, doubts_about
+from feeds.sheets.selection import Content, Selection
+from feeds.sheets.unused import unused_columns
+from instances.model import InputError
+
+LONGEST_TEXT = 300
+MOST_COLUMN_SETS = 256  # a stream of objects may have ever new keys
+MOST_SUBJECTS = 1000  # that are spoken of
+
+_NAMES = ("type", "id", "name", "capacity", "skills", "vehicles", "x", "y", "lat", "lon")
+_Key = tuple[str | tuple[str, ...], Topic]
+
+
+class Sheet:
+    """For one pass over a feed. `layout` is what an earlier pass had settled, if there was one.
+
+    `whole` says that all rows come in one call, so that no later row can contradict them.
+    """
+
+    def __init__(
+        self, source: str, reading: Reading, layout: str = "", whole: bool = False
+    ) -> None:
+        self.source, self._reading, self._whole = encodable(source), reading, whole
+        self._stored, self.layout = StoredLayout.parse(layout), layout
+        self._sets: dict[_Key, ColumnSet] = {}
+        self._type_columns: dict[tuple[str, ...], int | None] = {}
+        self._selection = Selection(reading, whole)
+        self._said: set[str] = set()
+        self._remarks: list[Remark] = []
+
+    @property
+    def cancelled(self) -> set[str]:
+        """The ids of the orders whose rows are marked as cancelled."""
+        return self._selection.cancelled
+
+    def report(self) -> tuple[ColumnReport, ...]:
+        """Each header once, as it was read for orders if it was."""
+        sets = sorted(self._sets.values(), key=lambda columns: columns.topic != "order")
+        found: dict[tuple[str, int], ColumnReport] = {}
+        for columns in sets:
+            for index, column in enumerate(columns.report()):
+                key = column.header, index if columns.table else 0
+                if key not in found or (column.samples and not found[key].samples):
+                    found[key] = column
+        return tuple(found.values())
+
+    def read(self, records: Sequence[Record]) -> list[tuple[Record | None, Message]]:
+        """Each message with its record, after what there is to say of the columns."""
+        return self.messages(records, self.contents(records))
+
+    def contents(self, records: Sequence[Record]) -> list[Content]:
+        """What each record states, before its times are placed on the clock."""
+        contents: list[Content] = [None] * len(records)
+        groups: dict[_Key, tuple[list[int], list[Row]]] = {}
+        for index, record in enumerate(records):
+            if isinstance(row := record.content, str):
+                contents[index] = InputError(row)
+            else:
+                key = row.table.layout if row.table else row.headers, self._topic(row)
+                indices, rows = groups.get(key) or groups.setdefault(key, ([], []))
+                indices.append(index)
+                rows.append(row)
+        if records and records[-1].layout and not groups:  # so that it resumes under its header
+            self._stored.enter(StoredLayout.parse(records[-1].layout))
+        used = []
+        # The fleet first, since the orders' columns are matched with its names.
+        for key in sorted(groups, key=lambda key: key[1] == "order"):
+            indices, rows = groups[key]
+            used.append(columns := self._columns(key, rows))
+            for index, content in zip(indices, columns.contents(rows), strict=True):
+                contents[index] = content
+                if key[1] != "order" and isinstance(content, dict):
+                    self._learn(content)
+        self._say(
+            self._selection.apply(records, contents, used, self._reading.marks(self._stored.marks))
+        )
+        self.layout = self._stored.text()
+        return contents
+
+    def messages(
+        self, records: Sequence[Record], contents: Sequence[Content]
+    ) -> list[tuple[Record | None, Message]]:
+        read: list[tuple[Record | None, Message]] = [(None, remark) for remark in self._remarks]
+        self._remarks = []
+        for record, content in zip(records, contents, strict=True):
+            if isinstance(content, list):
+                read += [(record, self._message(record, each)) for each in content]
+            elif content is not None:
+                read.append((record, self._message(record, content)))
+        return read
+
+    def _message(self, record: Record, content: Fields | InputError) -> Message:
+        origin, text = Origin(self.source, record.line), record.text
+        if len(text) > LONGEST_TEXT:
+            text = text[: LONGEST_TEXT - 1] + "…"
+        if isinstance(content, dict):
+            marks = (
+                self._stored.marks if isinstance(row := record.content, Row) and row.table else ""
+            )
+            try:
+                return typed(content, self._reading, marks, origin, text)
+            except InputError as error:
+                content = error
+        if self._whole and isinstance(content, AmbiguousError):
+            raise AmbiguousError(f"{self.source}:{record.line}: {content}")
+        return BadLine(reason=str(content), origin=origin, text=text)
+
+    def _topic(self, row: Row) -> Topic:
+        if (table := row.table) is not None:
+            index, usual = table.type_column, table.topic
+        else:
+            if row.headers not in self._type_columns:
+                if len(self._type_columns) > MOST_COLUMN_SETS:
+                    self._type_columns.clear()
+                self._type_columns[row.headers] = type_column(row.headers, self._reading)
+            index = self._type_columns[row.headers]
+            usual = "vehicle" if self._reading.of_vehicles else "order"
+        return usual if index is None else topic_of(row.cells[index], table is not None, usual)
+
+    def _columns(self, key: _Key, rows: list[Row]) -> ColumnSet:
+        if key not in self._sets:
+            if len(self._sets) > MOST_COLUMN_SETS:
+                del self._sets[next(iter(self._sets))]
+            self._sets[key] = ColumnSet(rows[0], key[1], self._reading, self._stored, self._whole)
+        columns = self._sets[key]
+        # In a table, a row of another type may well repeat the cells of its order.
+        in_question = self._reading.by_words and not (columns.table and columns.topic == "other")
+        if columns.look_at(rows) and in_question:
+            self._say([*unused_columns(columns, self._reading, self._said), *doubts_about(columns)])
+            if columns.table and columns.table.topic == "vehicle" and not self._reading.of_vehicles:
+                self._say([Doubt("vehicles", "its rows are read as vehicles, not as orders")])
+        return columns
+
+    def _learn(self, fields: Fields) -> None:
+        with suppress(InputError):  # the row is rejected when it is read in full
+            names = {name: fields[name] for name in _NAMES if name in fields}
+            self._reading.learn(typed(names, self._reading, self._stored.marks))
+
+    def _say(self, doubts: list[Doubt]) -> None:
+        for doubt in doubts:
+            if doubt.subject not in self._said and len(self._said) < MOST_SUBJECTS:
+                self._said.add(doubt.subject)
+                text = encodable(f"{PurePath(self.source).name}: {doubt.text}")
+                self._remarks.append(Remark(text=text, warning=doubt.loud))

@@ -1,1 +1,0 @@
-from tests.feeds.sources.reading import bare, drain, ids  # noqa: F401
