@@ -10,16 +10,16 @@ import typer
 
 from dispatcher.cli.commands.bench import bench
 from dispatcher.cli.commands.export import export
+from dispatcher.cli.commands.fetch import fetch
+from dispatcher.cli.commands.generate import generate
 from dispatcher.cli.commands.live import live, resume
 from dispatcher.cli.commands.replay import replay
 from dispatcher.cli.commands.report import report
 from dispatcher.cli.commands.review import review
+from dispatcher.cli.commands.solve import solve
 from dispatcher.cli.commands.solvers import solvers
 from dispatcher.cli.config import config_path, read_defaults
-from dispatcher.cli.fetch import fetch
 from dispatcher.cli.flags import GroupedHelp, with_flags
-from dispatcher.cli.generate import generate
-from dispatcher.cli.solve import solve
 from instances.model import InputError
 
 # Each command, with the examples that end its help.
