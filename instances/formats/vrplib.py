@@ -96,17 +96,18 @@ def parse_vrplib(text: str, source: str) -> Instance:
     else:
         orders, pickups = _orders(file, rows, numbers, places, max(capacities)), {}
 
+    vehicles = _for_replay(fleet)
     unrounded = weights == "EUC_2D" and kind in _UNROUNDED_TYPES
     instance = Instance(
         name=file.name() or Path(source).stem,
         depot=points[0],
-        capacity=max(capacities),
+        capacity=None if vehicles else max(capacities),
         orders=_with_needs(orders, pickups, {numbers[node]: need for node, need in needs.items()}),
         length=max(hours, default=None),
         closes=max(hours, default=None),
         best_known=file.commented_number("(?:optimal|best) value"),
         depots=_named_depots([places[depot] for depot in depots]),
-        vehicles=_for_replay(fleet),
+        vehicles=vehicles,
         matrix=matrix,
         rounding="none" if unrounded else _ROUNDING[weights],
     )

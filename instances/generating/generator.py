@@ -134,7 +134,8 @@ def generate(
         orders = mixed.with_windows(orders, window, seed, length, side)
     # Open rules and the cutoff belong to the benchmark of plain days.
     day = replace(day, rules="workday", closes=None, cutoff=None)
-    return replace(day, orders=tuple(orders), depots=bases, vehicles=fleet)
+    day = replace(day, orders=tuple(orders), depots=bases, vehicles=fleet)
+    return replace(day, capacity=None) if fleet else day
 
 
 def _arrivals(draw: _Draw, rate: float, length: float) -> Iterator[float]:

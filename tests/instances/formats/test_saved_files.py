@@ -99,7 +99,8 @@ def test_any_damage_gives_a_sound_day_or_a_refusal(tmp_path_factory, original, d
         assert re.match(r":\d+: ", str(error).removeprefix(str(path)))
     else:
         assert len({order.id for order in day.orders}) == 3
-        assert all(0 <= o.demand <= day.capacity and o.time >= 0 for o in day.orders)
+        most = day.capacity or max(vehicle.capacity for vehicle in day.vehicles)
+        assert all(0 <= o.demand <= most and o.time >= 0 for o in day.orders)
 
 
 def test_a_file_of_too_many_lines_is_refused(tmp_path):
