@@ -32,11 +32,11 @@ def read_log(path: Path) -> Log:
     state, size = None, 0
     for number, line in enumerate(_lines(path), 1):
         try:
-            event = _decode(line.removeprefix(b"\xef\xbb\xbf"), first=state is None)
+            event = decode_line(line.removeprefix(b"\xef\xbb\xbf"), first=state is None)
         except (ValueError, RecursionError) as error:
             if state is not None and not line.endswith(b"\n"):
                 break
-            raise InputError(f"{path}:{number}: {error}") from None
+            raise _damaged(path, number, str(error)) from None
         size += len(line)
         if event is None:
             continue
@@ -49,11 +49,16 @@ def read_log(path: Path) -> Log:
                 apply(state, event)
         except (KeyError, ValueError) as error:
             cause = f"{error} is unknown" if isinstance(error, KeyError) else error
-            raise InputError(f"{path}:{number}: the event does not fit the day: {cause}") from None
+            raise _damaged(path, number, f"the event does not fit the day: {cause}") from None
         events.append(event)
     if state is None:
         raise InputError(f"{path}: the log is empty")
     return Log(events, state, size)
+
+
+def _damaged(path: Path, number: int, cause: str) -> InputError:
+    way_on = f"; save the rest with: dispatcher repair {path}" if number > 1 else ""
+    return InputError(f"{path}:{number}: {cause}{way_on}")
 
 
 def _lines(path: Path) -> Iterator[bytes]:
@@ -64,7 +69,8 @@ def _lines(path: Path) -> Iterator[bytes]:
         raise InputError(f"{path}: {error.strerror}") from None
 
 
-def _decode(line: bytes, first: bool) -> ev.Event | None:
+def decode_line(line: bytes, first: bool) -> ev.Event | None:
+    """None for an empty line or an unknown type. Raises ValueError for a damaged one."""
     if not line.strip():
         return None
     if first:
