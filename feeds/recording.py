@@ -21,7 +21,7 @@ from feeds.epoch import set_clock
 from feeds.fields.values import encodable
 from feeds.formats.parser import Parser
 from feeds.formats.records import Record
-from feeds.formats.workbook import workbook_records
+from feeds.formats.workbook import WORKBOOK_START, workbook_records
 from feeds.messages import BadLine, Fleet, Message, NewDepot, NewOrder, NewVehicle, Origin, Remark
 from feeds.reading import Reading
 from feeds.sheets.columns import ColumnReport
@@ -57,6 +57,16 @@ class Recording:
     def notices(self) -> list[Remark]:
         """What must be said of how its files were read."""
         return [message for message in self.messages if isinstance(message, Remark)]
+
+
+class UnusableFileError(InputError):
+    """No line of a file gives a message. It can still be told how its columns were read."""
+
+    messages: tuple[Message, ...] = ()
+    columns: tuple[ColumnReport, ...] = ()
+
+    def recording(self) -> Recording:
+        return Recording("", Fleet(), self.messages, columns=self.columns)
 
 
 def recording_of(instance: Instance) -> Recording:
@@ -116,7 +126,7 @@ def load_fleet(path: str | Path, reading: Reading) -> tuple[Message, ...]:
     """The messages of a `--fleet` file, for a day whose clock is set already."""
     file = _fleet_file(path, reading)
     messages = [message for _, message in file.sheet.messages(file.records, file.contents)]
-    _check_usable(file.sheet.source, messages)
+    _check_usable(file.sheet, messages)
     return tuple(messages)
 
 
@@ -158,7 +168,7 @@ def _messages(files: list[_File]) -> tuple[Fleet, tuple[Message, ...]]:
     messages: list[Message] = []
     for sheet, records, contents in files:
         read = [message for _, message in sheet.messages(records, contents)]
-        _check_usable(sheet.source, read)
+        _check_usable(sheet, read)
         before = 0.0
         for message in read:
             if isinstance(message, Fleet):
@@ -191,7 +201,7 @@ def _records(file: BinaryIO, reading: Reading) -> list[Record]:
     data = file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"larger than the limit of {MAX_FILE_BYTES >> 20} MiB for one day")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(WORKBOOK_START):
         records = workbook_records(data, reading)
     else:
         records = list(islice(Parser(reading).whole(data), MOST_MESSAGES + 1))
@@ -204,20 +214,20 @@ def _stated(fleet: Fleet) -> Fleet:
     return replace(fleet, time=None, origin=None, text="")
 
 
-def _check_usable(source: str, messages: Sequence[Message]) -> None:
+def _check_usable(sheet: Sheet, messages: Sequence[Message]) -> None:
     """Refuse a file of which nothing can be used, with the commonest cause."""
-    bad = [message for message in messages if isinstance(message, BadLine)]
-    said = [message.text for message in messages if isinstance(message, Remark)]
-    if len(bad) + len(said) < len(messages):
+    if not all(isinstance(message, BadLine | Remark) for message in messages):
         return
-    if not bad:
-        raise InputError("\n".join([f"{source}: there are no orders in it", *said]))
-    causes = Counter(_VALUES.sub("", line.reason) for line in bad)
-    commonest = causes.most_common(1)[0][0]
-    first = next(line for line in bad if _VALUES.sub("", line.reason) == commonest)
-    others = ", and no other line can be read either" if len(bad) > 1 else ""
-    where = f"{source}:{first.origin.line if first.origin else 0}"
-    raise InputError("\n".join([f"{where}: {first.reason}{others}", *said]))
+    text = f"{sheet.source}: there are no orders in it"
+    if bad := [message for message in messages if isinstance(message, BadLine)]:
+        causes = [_VALUES.sub("", line.reason) for line in bad]
+        first = bad[causes.index(Counter(causes).most_common(1)[0][0])]
+        others = ", and no other line can be read either" if len(bad) > 1 else ""
+        text = f"{sheet.source}:{first.origin.line if first.origin else 0}: {first.reason}{others}"
+    said = [message.text for message in messages if isinstance(message, Remark)]
+    error = UnusableFileError("\n".join([text, *said]))
+    error.messages, error.columns = tuple(messages), sheet.report()
+    raise error
 
 
 def _by_time(messages: Sequence[Message]) -> tuple[Message, ...]:

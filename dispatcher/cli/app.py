@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from dispatcher.cli.commands.bench import bench
+from dispatcher.cli.commands.check import check
 from dispatcher.cli.commands.export import export
 from dispatcher.cli.commands.fetch import fetch
 from dispatcher.cli.commands.generate import generate
@@ -32,6 +33,7 @@ COMMANDS: dict[Callable[..., None], list[str]] = {
         "generate --stream | dispatcher live -",
         "live today.csv --fleet fleet.csv --depot 48.2,16.37 --confirm --listen 8000",
     ],
+    check: ["check orders.csv --capacity kg=800,m3=6", "check fleet.xlsx --json"],
     resume: ["resume", "resume journal.jsonl --no-follow --headless"],
     review: ["review day.jsonl", "review day.jsonl --headless --json"],
     export: ["export day.jsonl --out sheets/", "export day.jsonl --out day.geojson"],

@@ -18,6 +18,7 @@ from feeds.reading import Reading
 from instances.model import InputError
 from instances.text import MAX_FILE_BYTES
 
+WORKBOOK_START = b"PK\x03\x04"
 LAST_ROW = 1_048_576
 _UNPACKED_LIMIT = 4 * MAX_FILE_BYTES
 _ZERO_PADDED = re.compile("0{2,20}")
@@ -34,7 +35,7 @@ def workbook_records(data: bytes, reading: Reading) -> list[Record]:
     """The rows of the one sheet that has a header."""
     found: dict[str, list[Record]] = {}
     titles: list[list[str]] = []
-    for name, rows in _sheets(data).items():
+    for name, rows in sheets_of(data).items():
         if records := list(_records(rows, reading, titles)):
             found[name] = records
     if len(found) > 1:
@@ -75,7 +76,7 @@ def _content(table: TableLayout, cells: _Row, fields: dict[str, object]) -> Row 
     return table.checked(cells[: table.width], fields)
 
 
-def _sheets(data: bytes) -> dict[str, dict[int, _Row]]:
+def sheets_of(data: bytes) -> dict[str, dict[int, _Row]]:
     """The rows that are not empty, by their numbers, of each sheet that is not hidden."""
     import openpyxl
 

@@ -28,6 +28,11 @@ class ColumnReport(NamedTuple):
     amount: str  # which of the day's amounts it holds
     samples: tuple[str, ...]
 
+    @property
+    def as_typed(self) -> str:
+        """Its field as `--column` takes it."""
+        return f"{self.field}.{self.amount}" if self.amount else self.field or ""
+
 
 class UsedColumn(NamedTuple):
     header: str

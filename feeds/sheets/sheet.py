@@ -42,6 +42,8 @@ class Sheet:
         self._sets: dict[_Key, ColumnSet] = {}
         self._type_columns: dict[tuple[str, ...], int | None] = {}
         self._selection = Selection(reading, whole)
+        # A replay of nothing but vehicles has no orders to show for it, which says as much.
+        self._among_orders = not (whole or reading.of_vehicles)
         self._said: set[str] = set()
         self._remarks: list[Remark] = []
 
@@ -144,7 +146,7 @@ class Sheet:
         in_question = self._reading.by_words and not (columns.table and columns.topic == "other")
         if columns.look_at(rows) and in_question:
             self._say([*unused_columns(columns, self._reading, self._said), *doubts_about(columns)])
-            if columns.table and columns.table.topic == "vehicle" and not self._reading.of_vehicles:
+            if columns.table and columns.table.topic == "vehicle" and self._among_orders:
                 self._say([Doubt("vehicles", "its rows are read as vehicles, not as orders")])
         return columns
 
