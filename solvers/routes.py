@@ -117,17 +117,25 @@ def schedule(leg: Leg, outset: Outset, calls: Sequence[Call]) -> Schedule:
     return Schedule(calls, arrives, starts, loads, leaves, ends, distance, overtime, missed, breach)
 
 
-def latest_departure(leg: Leg, outset: Outset, calls: Sequence[Call]) -> float:
-    """The last moment to begin that meets every deadline and ends by `ends_by`.
+def latest_starts(leg: Leg, outset: Outset, calls: Sequence[Call]) -> list[float]:
+    """The last moment to start each call that meets every deadline and ends by `ends_by`.
 
     Pass the calls of a `Schedule`, in which depot visits have their times.
     """
     places = _places(outset, calls)
     latest, onward = outset.ends_by, places[-1] if outset.end is None else outset.end
+    starts = []
     for call, place in zip(reversed(calls), reversed(places), strict=False):
         latest = min(call.due, latest - (leg(place, onward)[1] / outset.speed + call.service))
+        starts.append(latest)
         onward = place
-    return latest - leg(outset.start, onward)[1] / outset.speed
+    return starts[::-1]
+
+
+def latest_departure(leg: Leg, outset: Outset, calls: Sequence[Call]) -> float:
+    """The last moment to leave for the first of the calls."""
+    drive = leg(outset.start, _places(outset, calls[:1])[1])[1] / outset.speed
+    return latest_starts(leg, outset, calls)[0] - drive
 
 
 def standing_calls(outset: Outset, calls: Sequence[Call]) -> int:

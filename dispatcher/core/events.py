@@ -22,6 +22,7 @@ from instances.model import Order, OrderFields, Place, Vehicle, VehicleFields, f
 from solvers.routes import StopKind
 
 IMPROVEMENT = "improvement"  # the cause of a replan that only shortens what is planned
+FORECAST = "forecast"  # the cause of one that weighs leaving against holding
 
 
 class _OrderFields(OrderFields, frozen=True, kw_only=True, tag_field="type"):
@@ -160,6 +161,13 @@ class Holding(BaseEvent, frozen=True, kw_only=True, tag="hold"):
     vehicle: str
     until: float
     reason: str = ""
+
+
+class Forecast(BaseEvent, frozen=True, kw_only=True, tag="forecast"):
+    """When more orders are expected, and by when to act on each open one so that those fit in."""
+
+    next: float | None = None
+    by: dict[str, float] = field(default_factory=dict)
 
 
 class Sent(BaseEvent, frozen=True, kw_only=True, tag="send"):
@@ -305,6 +313,7 @@ Event = (
     | Unplanned
     | Pinned
     | Holding
+    | Forecast
     | Sent
     | Loaded
     | Departed

@@ -1,6 +1,7 @@
 """When a vehicle starts on the next stop of its plan."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dispatcher.core.metric import Metric
@@ -20,6 +21,24 @@ class Hold(NamedTuple):
 
 
 NO_HOLD = Hold(-math.inf)
+
+
+def hold(
+    state: State,
+    metric: Metric,
+    vehicle: VehicleState,
+    now: float,
+    fleet_is_short: Callable[[], bool],
+) -> Hold:
+    chosen = NO_HOLD
+    if may_hold(vehicle):
+        chosen = just_in_time(state, metric, vehicle, now)
+        patient = state.settings.depart == "patient" and patient_hold(state, metric, vehicle, now)
+        if patient and patient.until > now and fleet_is_short():
+            patient = min(patient, Hold(chosen.until))
+        if patient:
+            chosen = patient if state.plain else max(chosen, patient)
+    return max(earliest_start(state, vehicle), chosen)
 
 
 def earliest_start(state: State, vehicle: VehicleState) -> Hold:

@@ -6,14 +6,7 @@ from collections.abc import Iterable
 
 from dispatcher.core import events as ev
 from dispatcher.core.driving.actions import Actions
-from dispatcher.core.driving.departure import (
-    NO_HOLD,
-    Hold,
-    earliest_start,
-    just_in_time,
-    may_hold,
-    patient_hold,
-)
+from dispatcher.core.driving.departure import hold
 from dispatcher.core.driving.drop_outs import drops_out
 from dispatcher.core.driving.shortage import fleet_is_short
 from dispatcher.core.driving.unplanned import ends_by, next_drive, signs_off_at
@@ -35,6 +28,7 @@ _CONCERN_ALL = (
     ev.Cancelled,
     ev.OrderChanged,
     ev.WillFail,
+    ev.Forecast,
 )
 _CONCERN_A_LIMITED_FLEET = (ev.Planned, ev.Unavailable, ev.Stranded)
 
@@ -150,9 +144,10 @@ class Driving:
 
     def _follow_plan(self, vehicle: VehicleState) -> float:
         emitter, now, stop = self._emitter, self._emitter.now, vehicle.plan[0]
-        until, reason = self._hold(vehicle)
+        until, reason = hold(self._state, emitter.metric, vehicle, now, self._fleet_is_short)
         if until > now:
-            if abs(until - (vehicle.holds_until or -math.inf)) > TIME_TOLERANCE:
+            moved = abs(until - (vehicle.holds_until or -math.inf)) > TIME_TOLERANCE
+            if moved or reason != vehicle.holds_for:
                 emitter.emit(ev.Holding(t=now, vehicle=vehicle.id, until=until, reason=reason))
             return self._rest_meanwhile(vehicle, until)
         if stop.kind == "break":
@@ -164,20 +159,6 @@ class Driving:
         else:
             self._actions.load(vehicle, to_load(self._state, vehicle.plan[1:]))
         return AT_ONCE
-
-    def _hold(self, vehicle: VehicleState) -> Hold:
-        state, metric, now = self._state, self._emitter.metric, self._emitter.now
-        chosen = NO_HOLD
-        if may_hold(vehicle):
-            chosen = just_in_time(state, metric, vehicle, now)
-            patient = state.settings.depart == "patient" and patient_hold(
-                state, metric, vehicle, now
-            )
-            if patient and patient.until > now and self._fleet_is_short():
-                patient = min(patient, Hold(chosen.until))
-            if patient:
-                chosen = patient if state.plain else max(chosen, patient)
-        return max(earliest_start(state, vehicle), chosen)
 
     def _fleet_is_short(self) -> bool:
         if self._short is None:

@@ -35,9 +35,13 @@ def _rejected(state: State, event: ev.Rejected) -> None:
 
 def _replanned(state: State, event: ev.Replanned) -> None:
     state.totals.solver_seconds += event.solver_seconds
-    if event.cause != ev.IMPROVEMENT:
+    if event.cause not in (ev.IMPROVEMENT, ev.FORECAST):
         state.totals.replans += 1
         state.last_replan, state.moved = event.t, False
+
+
+def _forecast(state: State, event: ev.Forecast) -> None:
+    state.act_by, state.next_orders = event.by, event.next
 
 
 def _fell_back(state: State, event: ev.FellBack) -> None:
@@ -64,6 +68,7 @@ CHANGES: dict[type, Callable[[State, Any], None]] = {
     ev.Held: _held,
     ev.Rejected: _rejected,
     ev.Replanned: _replanned,
+    ev.Forecast: _forecast,
     ev.FellBack: _fell_back,
     ev.SettingChanged: _setting_changed,
     ev.Over: _over,

@@ -66,6 +66,9 @@ class State:
         self.last_held = 0
         self.keys: dict[str, str | None] = {}  # of the messages taken, each with its order's id
         self.cursors: dict[str, str] = {}
+        # From the last forecast: by when to load, collect or serve each order, and when more come.
+        self.act_by: dict[str, float] = {}
+        self.next_orders: float | None = None
         self.totals = Totals()
         self.last_replan = -math.inf
         self.moved = False  # whether a vehicle has left for anywhere since the last replan
