@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from msgspec import Struct
 
+from solvers.features import Feature
 from solvers.problem import Plan, Problem
 
 
@@ -41,6 +42,11 @@ class Solver(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     # live clock such a solver is asked for a quick plan, then for better ones while it is idle.
     anytime: ClassVar[bool] = False
     extra: ClassVar[str | None] = None  # the optional package, and extra, that it needs
+    # On a day with any of these it gets a `MixedProblem`. On a day with others it is not asked.
+    handles: ClassVar[frozenset[Feature]] = frozenset()
+    # Whether it can weigh lateness and plan several trips. It then gets a `MixedProblem` on any
+    # day with a limited fleet.
+    plans_trips: ClassVar[bool] = False
 
     def prepare(self) -> None:
         """Import and compile whatever `solve` needs. This is not counted as solver time."""

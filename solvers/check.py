@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.mixed import BREAK, MixedProblem
 from solvers.problem import DEPOT, Plan, Problem
 from solvers.tolerances import CHECKED_LOAD_TOLERANCE, CHECKED_TIME_TOLERANCE
 
@@ -17,16 +18,21 @@ def fault(problem: Problem, plan: Plan) -> str | None:
     if called_out > problem.spare:
         return f"{called_out} more vehicles are called out, but the depot has {problem.spare}"
     seen: set[int] = set()
+    mixed = problem if isinstance(problem, MixedProblem) else None
+    others = (BREAK, *mixed.depots) if mixed else ()
     for index, route in enumerate(plan):
         for stop in route:
-            if not isinstance(stop, int | np.integer) or not 1 <= stop <= problem.size:
+            if not isinstance(stop, int | np.integer) or not (
+                1 <= stop <= problem.size or stop in others
+            ):
                 return f"route {index} holds {stop!r}, which is not an order"
-            if stop in seen:
+            if stop in seen and stop not in others:
                 return f"order {_name(problem, stop)} is planned twice"
             seen.add(stop)
-        if cause := _route_fault(problem, index, route):
+        cause = _mixed_fault(mixed, index, route) if mixed else _route_fault(problem, index, route)
+        if cause:
             return cause
-    if called_out < problem.spare:
+    if called_out < problem.spare and not mixed:
         for order in problem.left_out(plan):
             if _spare_can_serve(problem, order):
                 return f"order {_name(problem, order)} is left out though a vehicle is free for it"
@@ -48,6 +54,24 @@ def _route_fault(problem: Problem, index: int, route: list[int]) -> str | None:
                 return f"order {_name(problem, stop)} is served after it is due"
             if start > problem.latest.item(stop) + CHECKED_TIME_TOLERANCE:
                 return f"route {index} is not home by closing time"
+    return None
+
+
+def _mixed_fault(problem: MixedProblem, index: int, route: list[int]) -> str | None:
+    if not route:
+        return None
+    terms = problem.terms_of(index)
+    for stop in filter(problem.is_stop, route):
+        if not problem.may_serve(index, stop):
+            return f"order {_name(problem, stop)} is pinned elsewhere, or needs another skill"
+    if route.count(BREAK) > (terms.outset.rest is not None):
+        return f"route {index} has a break that its vehicle does not take"
+    nodes = [node for node in route if node != BREAK]
+    barred = {"any": [], "first": nodes[1:], "none": nodes}[terms.visits]
+    if not all(map(problem.is_stop, barred)):
+        return f"route {index} has a trip that its vehicle may not make"
+    if breach := problem.schedule(index, route).breach:
+        return f"route {index} breaks a rule at position {breach.position}: {breach.rule}"
     return None
 
 
