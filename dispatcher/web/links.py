@@ -1,0 +1,93 @@
+"""The drivers' links: what each opens, and when it was last used."""
+
+import base64
+import hashlib
+import hmac
+import secrets
+import time
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import msgspec
+
+from dispatcher.runtime.journal import write_private
+from dispatcher.runtime.session import Session
+from instances.model import InputError
+
+PAGES = "/d/"  # short, since every character makes the QR code larger
+SIGNATURE_BYTES = 16
+
+
+class _Kept(msgspec.Struct):
+    """The file beside the journal. Links are derived, so a new vehicle needs no write."""
+
+    secret: bytes
+    withdrawals: dict[str, int] = {}
+    heard: dict[str, float] = {}  # Unix times
+
+
+class DriverLinks:
+    QUIET = 60.0  # real seconds of silence that mean a closed page, or no signal
+
+    def __init__(self, path: Path, base: str, fresh: bool, cautions: Sequence[str] = ()) -> None:
+        """`fresh` is for a new day, which an earlier day's links must not open."""
+        self.path, self.cautions, self._base = path, list(cautions), base
+        self._vehicles: dict[bytes, str] = {}  # by the hash of the key
+        if fresh or not path.exists():
+            self._kept = _Kept(secrets.token_bytes(32))
+            self.save()
+            return
+        try:
+            self._kept = msgspec.json.decode(path.read_bytes(), type=_Kept)
+        except msgspec.DecodeError:
+            raise InputError(
+                f"{path} is damaged; delete it, and give the drivers their new links"
+            ) from None
+
+    def link(self, vehicle: str) -> str:
+        return f"{self._base}{PAGES}{self._key(vehicle)}"
+
+    def withdraw(self, vehicle: str) -> None:
+        """The vehicle gets a new link. If that cannot be saved, the old one stands."""
+        kept = self._kept
+        withdrawals = kept.withdrawals | {vehicle: kept.withdrawals.get(vehicle, 0) + 1}
+        heard = {name: when for name, when in kept.heard.items() if name != vehicle}
+        changed = _Kept(kept.secret, withdrawals, heard)
+        write_private(self.path, msgspec.json.encode(changed))
+        self._kept, self._vehicles = changed, {}
+
+    def vehicle_of(self, key: str, fleet: Collection[str]) -> str | None:
+        """Keys are looked up by their hash, so the time taken tells nothing of a right one."""
+        if len(self._vehicles) != len(fleet):
+            self._vehicles = {hashed(self._key(name)): name for name in fleet}
+        name = self._vehicles.get(hashed(key))
+        return name if name is not None and name in fleet else None
+
+    def heard(self, vehicle: str) -> None:
+        self._kept.heard[vehicle] = time.time()
+
+    def silent_for(self, vehicle: str) -> float | None:
+        """Real seconds since the driver's page last asked or reported; None if it never has."""
+        when = self._kept.heard.get(vehicle)
+        return None if when is None else max(0.0, time.time() - when)
+
+    def sign(self, *words: str) -> str:
+        """A text that only this day can make of these words."""
+        digest = hmac.digest(self._kept.secret, msgspec.json.encode(words), "sha256")
+        return base64.b32encode(digest[:SIGNATURE_BYTES]).decode().rstrip("=").lower()
+
+    def save(self) -> None:
+        write_private(self.path, msgspec.json.encode(self._kept))
+
+    def _key(self, vehicle: str) -> str:
+        return self.sign("link", vehicle, str(self._kept.withdrawals.get(vehicle, 0)))
+
+
+def hashed(secret: str) -> bytes:
+    return hashlib.sha256(secret.encode(errors="backslashreplace")).digest()
+
+
+def links_of(session: Session) -> DriverLinks | None:
+    """None for a day that does not listen."""
+    links: DriverLinks | None = getattr(session.server, "links", None)
+    return links
