@@ -51,11 +51,11 @@ class Timetable:
                 self.outset = self.outset._replace(free=vehicle.holds_until)
         self.stops = stops
         more = {order.id: order for order in extra}
-        self._orders = [
+        self.orders = [
             more.get(name) or state.orders[name] if kind in AT_ORDERS else None
             for kind, name in stops
         ]
-        calls = [_call(state, vehicle, *pair) for pair in zip(stops, self._orders, strict=True)]
+        calls = [_call(state, vehicle, *pair) for pair in zip(stops, self.orders, strict=True)]
         self.schedule = schedule(metric.leg, self.outset, calls)
         self.home = self.schedule.ends  # when it is where its day ends
         self.distance = self.schedule.distance  # from the end of the current leg to there
@@ -66,7 +66,7 @@ class Timetable:
         """One for each of the stops."""
         times, visits, site = self.schedule, [], self.outset.start
         for at, (stop, order, call) in enumerate(
-            zip(self.stops, self._orders, times.calls, strict=True)
+            zip(self.stops, self.orders, times.calls, strict=True)
         ):
             site, starts = call.place or site, times.starts[at]
             when = times.arrives[at], starts, starts + call.service, call.due
@@ -79,10 +79,16 @@ class Timetable:
         return [self._committed, *self.visits] if self._committed else self.visits
 
     @property
+    def late_orders(self) -> dict[str, None]:
+        """Those with a late stop, as a set in driving order."""
+        stops = zip(self.orders, self.schedule.calls, self.schedule.starts, strict=True)
+        return {o.id: None for o, call, starts in stops if o and starts > call.due + LATE_TOLERANCE}
+
+    @property
     def fault(self) -> str | None:
         """The first hard rule that the stops break, in words that follow the vehicle's name."""
         vehicle = self._vehicle
-        for order in filter(None, self._orders):
+        for order in filter(None, self.orders):
             if skill := vehicle.lacks(order):
                 return f"lacks the skill {skill!r}"
             if order.tied_to not in (None, vehicle.id):
@@ -112,7 +118,7 @@ class Timetable:
             return ()
         loaded = []
         for stop, order in zip(
-            self.stops[position + 1 :], self._orders[position + 1 :], strict=True
+            self.stops[position + 1 :], self.orders[position + 1 :], strict=True
         ):
             if stop.kind == "depot":
                 break

@@ -1,0 +1,276 @@
+"""Where in a vehicle's stops an order is likely to fit best, judged without scheduling each way.
+
+Gap `i` lies before stop `i`, and the last one before the vehicle's end. The figures here are
+estimates, and `placing` schedules the first few suggestions to learn the truth.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatcher.core.metric import Metric, Site
+from dispatcher.core.state import OrderState, State, Stop, VehicleState
+from dispatcher.core.stops import Stops
+from dispatcher.core.timetable import Timetable, window
+from solvers.problem import Floats
+from solvers.routes import OVERLOAD, Load, minus, plus
+
+Mask = NDArray[np.bool_]
+
+KEPT = 8  # gaps kept for each way to add the order, and for each end of a pair
+SAME_PLACE = 1e-7  # breaks a tie in favour of calling at a place once
+
+
+class Added(NamedTuple):
+    """A stop that the order brings."""
+
+    stop: Stop
+    site: Site
+    opens: float = 0.0
+    due: float = math.inf
+    service: float = 0.0
+
+
+class Detours(NamedTuple):
+    """What some stops in a row would add in each gap."""
+
+    stops: Stops
+    lateness: Floats
+    overtime: Floats
+    cost: Floats
+    delay: Floats  # of the stop after the gap
+
+
+class Suggestion(NamedTuple):
+    estimate: tuple[float, float, float]  # lateness, overtime and cost
+    additions: tuple[tuple[int, Stops], ...]  # by gap, in driving order
+
+    def applied_to(self, stops: Stops) -> Stops:
+        for gap, added in reversed(self.additions):
+            stops = (*stops[:gap], *added, *stops[gap:])
+        return stops
+
+
+def lateness_weight(order: OrderState | None) -> float:
+    """What a tick of its lateness counts: 1 at normal priority, 8 at high and 27 at urgent."""
+    priority = order.priority if order else 0.0
+    return float((1 + min(abs(priority), 1e6)) ** math.copysign(3, priority))
+
+
+class Gaps:
+    def __init__(
+        self, state: State, metric: Metric, vehicle: VehicleState, table: Timetable, haste: float
+    ) -> None:
+        """`haste` is what each tick costs until the new order is served, beside `--wait-cost`."""
+        self._haste = haste
+        self._state, self._metric, self._vehicle, self._table = state, metric, vehicle, table
+        outset, times = table.outset, table.schedule
+        calls, self._size = times.calls, len(times.calls) + 1
+        self._before: list[Site] = [outset.start]
+        for call in calls:
+            self._before.append(call.place or self._before[-1])
+        self._after: list[Site | None] = [outset.end]
+        for call in reversed(calls):
+            self._after.append(call.place or self._after[-1])
+        self._after.reverse()
+        self._direct = self._legs(self._before, self._after)
+        self._legs_of: dict[Site, tuple[Floats, Floats]] = {}
+        self._visits = [at for at, call in enumerate(calls) if call.kind == "depot"]
+        self._trip = np.searchsorted(self._visits, np.arange(self._size))  # visits before each gap
+        nothing = (0.0,) * len(outset.capacity)
+        self._loads = np.array([plus(plus(nothing, outset.picked), outset.aboard), *times.loads])
+
+        starts = np.array(times.starts)
+        self._leaves = np.append(outset.free, starts + [call.service for call in calls])
+        self._waited = np.append(0.0, np.cumsum(starts - times.arrives))  # before each gap
+        in_hand = np.append(np.maximum(0.0, [call.due for call in calls] - starts), math.inf)
+        # How long each gap's next stop can be put off before some stop is later than it may be.
+        self._slack = _least_from(in_hand + np.append(self._waited[1:], 0.0)) - self._waited
+        self._late_after = np.cumsum((in_hand == 0)[::-1])[::-1]
+        left_at = times.leaves if outset.left_at is None else outset.left_at
+        spare = max(0.0, min(outset.ends_by, left_at + outset.max_time) - times.ends)
+        self._spare = spare + self._waited[-1] - self._waited
+
+    def suggestions(self, order: OrderState, new_trips: bool) -> list[Suggestion]:
+        """Best first. The last is a trip of its own after all else, if that is allowed."""
+        *first, drop = [self._added(order, stop) for stop in order.stops_left]
+        ending = self._detours(order, [drop])
+        aboard = not (first or order.to_load or order.kind == "pickup")
+        returns = minus(order.returns, order.goods) if aboard and order.returns else order.returns
+        can_end = self._clear_to_trip_end(self._full(returns))
+        if first:
+            found = self._pairs(order, first[0], drop, ending, can_end)
+        elif order.to_load:
+            found = self._on_planned_trips(order, ending, can_end)
+            for visit in self._depot_visits(order):
+                found += self._pairs(order, visit, drop, ending, can_end, new_trips)
+        else:
+            if breach := self._table.schedule.breach:  # its goods must be off before that
+                can_end[breach.position + 1 :] = False
+            found = self._best(ending, can_end)
+        own_trips = list(self._own_trips(order, [*first, drop])) if new_trips else []
+        return sorted(found + own_trips) + own_trips[-1:]
+
+    def _added(self, order: OrderState, stop: Stop) -> Added:
+        collects = stop.kind == "pickup"
+        return Added(stop, order.source or order if collects else order, *window(order, collects))
+
+    def _depot_visits(self, order: OrderState) -> list[Added]:
+        """At the depot that holds its goods; else at the vehicle's own, and the nearest."""
+        state, leg = self._state, self._metric.leg
+        depots = state.depot_sites
+        if order.to_load and order.source:
+            depots = [order.source]
+        elif len(depots) > 2:
+            near = [min(depots, key=lambda d: leg(d, site)[0]) for site in (order, self._before[0])]
+            depots = list(dict.fromkeys([*near, self._vehicle.depot or near[0]]))
+        terms = (order.pickup_opens, math.inf, state.start.loading) if order.to_load else ()
+        return [Added(Stop("depot", depot.id), depot, *terms) for depot in depots]
+
+    def _on_planned_trips(
+        self, order: OrderState, ending: Detours, can_end: Mask
+    ) -> list[Suggestion]:
+        """The delivery is loaded at a depot visit that the plan has already."""
+        times, full = self._table.schedule, self._full(order.goods)
+        allowed, lateness = np.zeros(self._size, dtype=bool), ending.lateness.copy()
+        for visit, following in zip(self._visits, [*self._visits[1:], self._size], strict=False):
+            if order.source not in (None, times.calls[visit].place):
+                continue
+            trip = slice(visit + 1, following + 1)
+            allowed[trip] = ~np.logical_or.accumulate(full[trip])
+            if (delay := order.pickup_opens - times.starts[visit]) > 0:
+                lateness[trip] += max(0.0, delay - self._slack[visit + 1])
+                lateness[trip] += np.clip(self._leaves[trip] + delay - order.due, 0.0, delay)
+        return self._best(ending._replace(lateness=lateness), allowed & can_end)
+
+    def _pairs(
+        self,
+        order: OrderState,
+        first: Added,
+        drop: Added,
+        ending: Detours,
+        can_end: Mask,
+        new_trips: bool = True,
+    ) -> list[Suggestion]:
+        """The goods come on board at `first`, and are dropped in the same gap or a later one."""
+        full, loads = self._full(order.goods), first.stop.kind == "depot"
+        can_begin = ~full
+        if loads:
+            # Right after another visit it would add nothing, unless it is to another depot.
+            can_begin[[at + 1 for at in self._visits if self._before[at + 1] is first.site]] = False
+            if not new_trips:
+                can_begin[1:] = False
+                can_begin[0] &= not (self._vehicle.used or self._visits)
+        found = self._best(self._detours(order, [first, drop]), can_begin & can_end)
+        if self._size == 1:
+            return found
+        beginning, fulls = self._detours(order, [first]), np.cumsum(full)
+        ends = _ranked(ending, can_end & can_begin.any())
+        for begin in _ranked(beginning, can_begin):
+            for end in ends:
+                if end <= begin or fulls[end] > fulls[begin]:
+                    continue
+                if loads and self._trip[end] != self._trip[begin]:
+                    continue
+                delay = max(0.0, beginning.delay[begin] - self._waited[end] + self._waited[begin])
+                total = delay + ending.delay[end]
+                arrives = self._leaves[end] + delay + self._legs_of[drop.site][0][1, end]
+                lateness = max(0.0, total - self._slack[end]) + max(0.0, arrives - drop.due)
+                estimate = (
+                    beginning.lateness[begin] + max(lateness, ending.lateness[end]),
+                    max(0.0, total - self._spare[end]),
+                    beginning.cost[begin] + ending.cost[end] + self._haste * delay,
+                )
+                found.append(Suggestion(estimate, ((begin, beginning.stops), (end, ending.stops))))
+        return found
+
+    def _own_trips(self, order: OrderState, added: list[Added]) -> Iterator[Suggestion]:
+        """A trip for the order alone: before all else, or after one of the planned trips."""
+        between = np.zeros(self._size, dtype=bool)
+        between[self._visits] = between[-1] = True
+        if not order.to_load:
+            between[0] &= self._before[0].role != "depot"
+        first, last = np.zeros_like(between), np.zeros_like(between)
+        first[0], last[-1] = self._size > 1, between[-1]
+        for visit in self._depot_visits(order):
+            if first[0]:
+                back = Added(visit.stop, visit.site)
+                trip = [visit, *added, back] if order.to_load else [*added, back]
+                if self._visits[:1] != [0]:
+                    yield from self._best(self._detours(order, trip), first)
+                elif not order.to_load:
+                    yield from self._best(self._detours(order, added), first)
+            if between.any():
+                detours = self._detours(order, [visit, *added])
+                yield from self._best(detours, between & ~last)
+                yield from self._best(detours, last)
+
+    def _detours(self, order: OrderState, added: Sequence[Added]) -> Detours:
+        speed, weight = self._vehicle.speed, lateness_weight(order)
+        to, onward = self._legs_around(added[0].site)[0], self._legs_around(added[-1].site)[1]
+        distance, time = to[0] + onward[0] - self._direct[0], self._leaves + to[1] / speed
+        lateness, waits, here = np.zeros(self._size), np.zeros(self._size), None
+        for stop, site, opens, due, service in added:
+            if here:
+                length, ticks = self._metric.leg(here, site)
+                distance, time = distance + length, time + ticks / speed
+            time, here = np.maximum(time, opens), site
+            if due < math.inf:
+                lateness += weight * np.maximum(0.0, time - due)
+            if stop.kind == "order":
+                waits = time
+            time = time + service
+        delay = np.maximum(0.0, time + (onward[1] - self._direct[1]) / speed - self._leaves)
+        lateness += np.maximum(0.0, delay - self._slack) * np.maximum(1, self._late_after)
+        cost = self._vehicle.distance_cost * distance
+        cost -= SAME_PLACE * ((to[0] == 0) | (onward[0] == 0))
+        cost += self._haste * waits
+        if wait_cost := self._state.settings.wait_cost:
+            cost += wait_cost * (waits + delay * np.arange(self._size)[::-1])
+        stops = tuple(each.stop for each in added)
+        return Detours(stops, lateness, np.maximum(0.0, delay - self._spare), cost, delay)
+
+    def _legs_around(self, site: Site) -> tuple[Floats, Floats]:
+        """Distances and ticks from each gap to the site, and from there onward."""
+        if site not in self._legs_of:
+            sites = [site] * self._size
+            self._legs_of[site] = self._legs(self._before, sites), self._legs(sites, self._after)
+        return self._legs_of[site]
+
+    def _legs(self, starts: Sequence[Site], ends: Sequence[Site | None]) -> Floats:
+        leg = self._metric.leg
+        legs = [leg(a, b) if b else (0.0, 0.0) for a, b in zip(starts, ends, strict=True)]
+        return np.array(list(zip(*legs, strict=True)))
+
+    def _full(self, more: Load) -> Mask:
+        """The gaps in which the vehicle has no room for that much more."""
+        if not more:
+            return np.zeros(self._size, dtype=bool)
+        over = self._loads + more > np.add(self._vehicle.capacity, OVERLOAD)
+        return np.asarray((over & np.greater(more, 0)).any(axis=1))
+
+    def _clear_to_trip_end(self, full: Mask) -> Mask:
+        next_full = _least_from(np.where(full, self._trip, math.inf))
+        return next_full > self._trip
+
+    def _best(self, detours: Detours, allowed: Mask) -> list[Suggestion]:
+        return [
+            Suggestion(
+                (detours.lateness[gap], detours.overtime[gap], detours.cost[gap]),
+                ((gap, detours.stops),),
+            )
+            for gap in _ranked(detours, allowed)
+        ]
+
+
+def _ranked(detours: Detours, allowed: Mask) -> list[int]:
+    gaps = np.lexsort((detours.cost, detours.overtime, detours.lateness))
+    return list(gaps[allowed[gaps]][:KEPT].tolist())
+
+
+def _least_from(values: Floats) -> Floats:
+    """The least of each value and those after it."""
+    return np.minimum.accumulate(values[::-1])[::-1]

@@ -1,0 +1,70 @@
+"""What taking one more order would mean, worked out without changing the day."""
+
+import copy
+import math
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from dispatcher.core.fold.orders import order_state
+from dispatcher.core.intake.admission import order_from
+from dispatcher.core.metric import Metric
+from dispatcher.core.planning.placing import Placement, best_places, why_unplanned
+from dispatcher.core.state import LATE_TOLERANCE, OrderState, State
+from feeds.messages import NewOrder
+
+WINDOW_SHARE = 0.25  # a promised window is this share of the wait for it, to allow for later orders
+SHORTEST_WINDOW = 15.0  # ticks
+
+
+class Offer(Struct, frozen=True, kw_only=True):
+    """One vehicle's best way to take the order. Times are ticks."""
+
+    vehicle: str
+    eta: float  # when service would start
+    added_distance: float
+    late: tuple[str, ...]  # the other orders that would become late
+    late_by: float  # of the order itself
+    overtime: float  # added
+
+
+class Quote(Struct, frozen=True, kw_only=True):
+    offers: tuple[Offer, ...]  # best first
+    window: tuple[float, float] | None  # the earliest that can be promised at no one else's cost
+    reason: str = ""  # why there is no offer
+
+
+def quote(state: State, metric: Metric, now: float, message: NewOrder, most: int = 3) -> Quote:
+    """Raises InputError for an order that the day would reject."""
+    record = order_from(state, replace(message, id=None), now)
+    order = order_state(state, record)
+    order.opens = max(order.opens, message.time or 0.0)  # it would be held until then
+    places = best_places(state, metric, now, order, most=most)
+    if not places:
+        return Quote(offers=(), window=None, reason=why_unplanned(state, metric, now, order))
+    offers = tuple(_offer(order, place) for place in places)
+    return Quote(offers=offers, window=_earliest_window(state, metric, now, order, places))
+
+
+def _offer(order: OrderState, place: Placement) -> Offer:
+    return Offer(
+        vehicle=place.vehicle,
+        eta=place.eta,
+        added_distance=place.distance,
+        late=tuple(name for name in place.late if name != order.id),
+        late_by=place.eta - order.due if place.eta > order.due + LATE_TOLERANCE else 0.0,
+        overtime=max(0.0, place.price.overtime),
+    )
+
+
+def _earliest_window(
+    state: State, metric: Metric, now: float, order: OrderState, offered: list[Placement]
+) -> tuple[float, float] | None:
+    unhurried = copy.copy(order)
+    unhurried.due = math.inf
+    soonest = best_places(state, metric, now, unhurried, soonest=True)
+    times = [place.eta for place in soonest + offered if place.price.harmless]
+    if not times:
+        return None
+    opens = min(times)
+    return opens, opens + max(SHORTEST_WINDOW, WINDOW_SHARE * (opens - now))
