@@ -1,9 +1,12 @@
 """Solvers by name. A solver's module is imported only when it is asked for."""
 
 import math
+import re
+import shlex
+import sys
 from collections.abc import Mapping
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import entry_points, requires
 from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -13,6 +16,7 @@ from msgspec import inspect
 
 from solvers.base import Solver
 
+DISTRIBUTION = "dvrp-dispatcher"
 ENTRY_POINT_GROUP = "dispatcher.solvers"
 
 _solvers: dict[str, str | type[Solver]] = {
@@ -80,8 +84,17 @@ def obstacle(name: str) -> str | None:
         return str(error)
     if extra is None or find_spec(extra.partition(".")[0]):
         return None
-    package = f"'dvrp-dispatcher[{extra}]'" if isinstance(_solvers.get(name), str) else extra
-    return f"solver {name} needs a package that is not installed: pip install {package}"
+    return f"solver {name} needs a package that is not installed: {install_hint(extra)}"
+
+
+def install_hint(extra: str) -> str:
+    """A command that installs the libraries of one of our extras, or else the package of that name.
+
+    It names the libraries, since the dispatcher itself is on no registry.
+    """
+    declared = (line.partition(";") for line in requires(DISTRIBUTION) or ())
+    wanted = [name.strip() for name, _, marker in declared if extra in re.findall(r"\w+", marker)]
+    return shlex.join([sys.executable, "-m", "pip", "install", *(wanted or [extra])])
 
 
 def make_solver(name: str, params: Mapping[str, object] = {}) -> Solver:

@@ -87,7 +87,7 @@ def test_a_wrong_name_or_value_is_refused_with_the_valid_ones(name, given, messa
 
 def test_a_missing_extra_says_what_to_install(monkeypatch):
     monkeypatch.setattr(registry, "find_spec", lambda name: None)
-    with pytest.raises(SolverError, match=r"pip install 'dvrp-dispatcher\[pyvrp\]'"):
+    with pytest.raises(SolverError, match=r"-m pip install 'pyvrp[<>=][^ ]*'$"):
         make_solver("pyvrp")
     assert "pyvrp" not in solver_names(installed_only=True)
 

@@ -83,7 +83,7 @@ def test_an_answer_that_is_wrong_or_longer_gives_way_to_the_start():
 
 def test_without_pyvrp_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvrp", None)
-    with pytest.raises(SolverError, match=r"pip install 'dvrp-dispatcher\[pyvrp\]'"):
+    with pytest.raises(SolverError, match=r"-m pip install 'pyvrp[<>=][^ ]*'$"):
         make_solver("pyvrp")
 
 
