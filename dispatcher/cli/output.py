@@ -34,6 +34,7 @@ class OutputFlags(Struct, frozen=True, kw_only=True):
         "dark"
     )
     ascii: Annotated[bool, Setting(Group.OUTPUT, "Draw with ASCII characters only.")] = False
+    bell: Annotated[bool, Setting(Group.OUTPUT, "Ring the terminal's bell for an alarm.")] = False
 
     @property
     def watched(self) -> bool:

@@ -90,7 +90,9 @@ async def _watch(
     on_signals(leave.set)
     from dispatcher.console.launch import watch
 
-    return await watch(session, leave, theme=flags.theme, ascii=flags.ascii, reopen=reopen)
+    return await watch(
+        session, leave, theme=flags.theme, ascii=flags.ascii, bell=flags.bell, reopen=reopen
+    )
 
 
 def summary_text(state: State, json: bool) -> str:

@@ -7,8 +7,11 @@ import os
 import sys
 from collections.abc import Callable
 
+from textual.screen import Screen
+
 from dispatcher.console.app.application import Console
 from dispatcher.console.app.session_runner import SessionRunner
+from dispatcher.console.app.terminal_app import Answer, LoneDialog, TerminalApp
 from dispatcher.console.model.view import View
 from dispatcher.log import Log
 from dispatcher.runtime.replay import Replay
@@ -24,14 +27,15 @@ async def watch(
     *,
     theme: str,
     ascii: bool,
+    bell: bool = False,
     reopen: Callable[[str], Replay] | None,
 ) -> Session:
     """Run the day in the console until the user leaves. Gives the session that was shown last."""
     runner = SessionRunner(session, reopen)
-    console = Console(View(session), runner, theme=theme, ascii=ascii or not _has_unicode())
+    console = Console(View(session), runner, theme=theme, ascii=_in_ascii(ascii), bell=bell)
     runner.start()
     try:
-        await _show(console, [leave, runner.failed])
+        await _show_day(console, [leave, runner.failed])
     finally:
         await runner.stop()
     if runner.failure:
@@ -40,12 +44,28 @@ async def watch(
 
 
 async def review(log: Log, leave: asyncio.Event, *, theme: str, ascii: bool) -> None:
-    await _show(
-        Console(View(Review(log)), None, theme=theme, ascii=ascii or not _has_unicode()), [leave]
-    )
+    await _show_day(Console(View(Review(log)), None, theme=theme, ascii=_in_ascii(ascii)), [leave])
 
 
-async def _show(console: Console, endings: list[asyncio.Event]) -> None:
+async def ask(
+    dialog: Screen[Answer | None], leave: asyncio.Event, *, theme: str, ascii: bool
+) -> Answer | None:
+    """Show a dialog by itself. Gives None if the user leaves without an answer."""
+    app = LoneDialog(dialog, theme, _in_ascii(ascii))
+    await _show(app, [leave])
+    return app.answer
+
+
+async def _show_day(console: Console, endings: list[asyncio.Event]) -> None:
+    gc.freeze()  # else every full collection walks all that was imported, which costs a frame
+    gc.set_threshold(20_000)  # a frame makes thousands of objects that need no collector
+    try:
+        await _show(console, endings)
+    finally:
+        await console.space.what_if.close()
+
+
+async def _show(console: TerminalApp, endings: list[asyncio.Event]) -> None:
     async def close_when_told() -> None:
         waits = [asyncio.create_task(ending.wait()) for ending in endings]
         try:
@@ -58,8 +78,6 @@ async def _show(console: Console, endings: list[asyncio.Event]) -> None:
             for wait in waits:
                 wait.cancel()
 
-    gc.freeze()  # else every full collection walks all that was imported, which costs a frame
-    gc.set_threshold(20_000)  # a frame makes thousands of objects that need no collector
     closer = asyncio.create_task(close_when_told())
     try:
         await console.run_async()
@@ -67,10 +85,10 @@ async def _show(console: Console, endings: list[asyncio.Event]) -> None:
         closer.cancel()
         with contextlib.suppress(asyncio.CancelledError):
             await closer
-        await console.space.what_if.close()
     if console.return_code:
         raise OSError("the console has failed, and the day is stopped")
 
 
-def _has_unicode() -> bool:
-    return (getattr(sys.__stderr__, "encoding", None) or "").lower().startswith("utf")
+def _in_ascii(asked: bool) -> bool:
+    encoding = getattr(sys.__stderr__, "encoding", None) or ""
+    return asked or not encoding.lower().startswith("utf")

@@ -1,50 +1,39 @@
-"""The application: its themes, its timer, and the way from a key to a command."""
+"""The application: its timer, and the way from a key to a command."""
 
 import asyncio
 import inspect
-import os
-from typing import ClassVar
 
 from textual import events
-from textual.app import App
-from textual.binding import Binding, BindingType
 
+from dispatcher.console.app import conditions
 from dispatcher.console.app.actions import Actions
 from dispatcher.console.app.commands import BY_KEY, COMMANDS, GROUPS, Command, command_for
 from dispatcher.console.app.main_screen import MainScreen
 from dispatcher.console.app.session_runner import SessionRunner
-from dispatcher.console.app.terminal_driver import TerminalDriver
-from dispatcher.console.drawing.colours import ColourScheme, textual_theme
+from dispatcher.console.app.terminal_app import TerminalApp
+from dispatcher.console.drawing.colours import ColourScheme
 from dispatcher.console.model.view import View
 from dispatcher.console.panes.workspace import Workspace
 
 FRAMES_A_SECOND = 15
 
 
-class Console(App[None]):
-    TITLE = "dispatcher"
-    CSS_PATH = "console.tcss"
-    ENABLE_COMMAND_PALETTE = False  # ours looks like the other dialogs and works without colour
-    ALLOW_SELECT = False  # a drag pans the map; terminals still select with Shift
-    NOTIFICATION_TIMEOUT = 4
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
-
+class Console(TerminalApp):
     def __init__(
-        self, view: View, runner: SessionRunner | None, *, theme: str = "dark", ascii: bool = False
+        self,
+        view: View,
+        runner: SessionRunner | None,
+        *,
+        theme: str = "dark",
+        ascii: bool = False,
+        bell: bool = False,
     ) -> None:
-        colour = not os.environ.get("NO_COLOR")
-        super().__init__(driver_class=TerminalDriver, ansi_color=not colour)
-        self.animation_level = "none"
-        self.runner, self.opened = runner, asyncio.Event()
-        self.space = Workspace(view, ColourScheme(theme, colour=colour, ascii=ascii))
-        self.main = MainScreen(self.space)
+        super().__init__(theme, ascii)
+        self.runner = runner
+        self.space = Workspace(view, ColourScheme(theme, colour=self.colour, ascii=ascii))
+        self.main = MainScreen(self.space, bell)
         self.actions = Actions(self, self.space, runner)
         self._refusal: str | None = None  # why the last command did not apply
-        for name in ("dark", "light"):
-            self.register_theme(textual_theme(name))
-        self.theme = theme
-        self.set_class(ascii, "ascii")
-        self.set_class(not colour, "colourless")
 
     def get_default_screen(self) -> MainScreen:
         return self.main
@@ -54,7 +43,6 @@ class Console(App[None]):
         asyncio.get_running_loop().set_task_factory(None)
         self.main.redraw()
         self.set_interval(1 / FRAMES_A_SECOND, self._tick)
-        self.opened.set()
 
     async def on_event(self, event: events.Event) -> None:
         # Keys are followed here, one by one. Through the widgets' queues, what is typed quickly
@@ -84,7 +72,7 @@ class Console(App[None]):
             self.notify(refusal, severity="warning", markup=False)
         elif inspect.isawaitable(result := command.run(self.actions)):
             await result
-        if self._message_queue.empty():
+        if not self.message_queue_size:
             self.main.redraw()
         else:
             self.main.touch()  # a key that is held down must not queue up frames
@@ -109,11 +97,21 @@ class Console(App[None]):
         ]
         await self.push_screen(CommandPalette(entries, self.space.scheme), self.action_command)
 
+    def action_suspend_process(self) -> None:
+        view = self.space.view
+        if refusal := conditions.suspendable(self.space):
+            self.notify(refusal, severity="warning", markup=False)
+            return
+        clock = view.session or view.playback
+        paused, clock.paused = clock.paused, True
+        super().action_suspend_process()
+        clock.paused = paused
+
     async def action_quit(self) -> None:
         if self.runner:
             self.runner.session.stop()
         self.exit()
 
     def _tick(self) -> None:
-        if not (isinstance(self._driver, TerminalDriver) and self._driver.backed_up):
+        if not self.output.backed_up:
             self.main.tick()

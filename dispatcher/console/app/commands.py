@@ -118,6 +118,12 @@ GROUPS: dict[str, tuple[Command, ...]] = {
         Command("t", "Light or dark theme", lambda a: a.toggle_theme()),
         Command("?", "Help: every key", lambda a: a.app.run_action("help")),
         _move(": ctrl+p", "Command palette", lambda a: a.app.run_action("commands")),
+        Command(
+            "ctrl+z",
+            "Suspend to the shell",
+            lambda a: a.app.action_suspend_process(),
+            needs.suspendable,
+        ),
         Command("q ctrl+c", "Quit", lambda a: a.app.action_quit()),
     ),
 }

@@ -85,3 +85,13 @@ def holding(space: Workspace) -> str | None:
     if chosen and chosen.holds_until is None:
         return running(space) or f"{name(chosen.id)} is not holding."
     return vehicle(space)
+
+
+def suspendable(space: Workspace) -> str | None:
+    session = space.view.session
+    if session and session.live and not session.state.ended:
+        return (
+            "A live day is not suspended, since it would take no orders or reports meanwhile."
+            " Quit with q, and carry on later with: dispatcher resume"
+        )
+    return None

@@ -27,8 +27,9 @@ REST = 5  # after a frame, this many times its cost is left to the day and the k
 
 
 class MainScreen(Screen[None]):
-    def __init__(self, space: Workspace) -> None:
+    def __init__(self, space: Workspace, bell: bool = False) -> None:
         super().__init__()
+        self.rings = bell  # whether a new alarm rings the terminal's bell
         self.space, self.view = space, space.view
         self._status, self._slider = StatusBar(space.view), Slider(space.view)
         self._footer = Footer(lambda: footer_keys(space))
