@@ -2,15 +2,29 @@
 
 import math
 import time
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, NamedTuple
 
 from msgspec import Meta
 
-from solvers.base import Search, Solver
+from solvers.base import Progress, Search, Solver
 from solvers.cheapest import insert, tidy
 from solvers.check import fault
-from solvers.peers.whole_numbers import WholeProblem, in_whole_numbers
+from solvers.mixed import MixedProblem
+from solvers.peers.routes import from_library, to_library
+from solvers.peers.whole_numbers import WholeProblem, as_mixed, in_whole_numbers
 from solvers.problem import Plan, Problem
+
+
+class Attempt(NamedTuple):
+    """What a library is asked. Its plans have a route for each of `whole.vehicles`."""
+
+    whole: WholeProblem
+    start: Plan
+    seed: int
+    deadline: float  # on `perf_counter`; inf if work is counted
+    stopped: Callable[[], bool]
+    report: Callable[[int, Plan | None], None]  # takes an iteration, and a plan if it is a new best
 
 
 class Library(Solver, frozen=True, kw_only=True):
@@ -27,19 +41,33 @@ class Library(Solver, frozen=True, kw_only=True):
         spare = min(problem.spare, problem.size, 2 * (len(start) - known) + 3)
         if not problem.size or not known + spare or search.stopped():
             return start
-        answer = self.improve(problem, in_whole_numbers(problem, spare), start, search, deadline)
-        return better_of(problem, start, answer)
+        mixed, length = as_mixed(problem), problem.length(start)
+        whole = in_whole_numbers(mixed, spare)
+        if not whole.orders:
+            return start
 
-    def improve(
-        self, problem: Problem, whole: WholeProblem, start: Plan, search: Search, deadline: float
-    ) -> Plan:
-        """The library's best plan. `deadline` is on `perf_counter`, and inf if work is counted."""
+        def report(iteration: int, best: Plan | None) -> None:
+            nonlocal length
+            length = length if best is None else problem.length(best)
+            search.report(Progress(iteration, length))
+
+        routes = start + [[]] * (known + spare - len(start))
+        routes = to_library(mixed, whole, routes) if mixed is problem else routes
+        answer = self.improve(Attempt(whole, routes, search.seed, deadline, search.stopped, report))
+        return better_of(
+            problem, start, from_library(mixed, answer) if mixed is problem else answer
+        )
+
+    def improve(self, attempt: Attempt) -> Plan:
+        """The library's best plan."""
         raise NotImplementedError
 
 
 def better_of(problem: Problem, start: Plan, answer: Plan) -> Plan:
-    """The library's answer, with what rounding kept out of it, unless the start is better."""
+    """The library's answer, with what its model kept out of it, unless the start is better."""
     answer = insert(problem, tidy(problem, answer))
     if fault(problem, answer):
         return start
+    if isinstance(problem, MixedProblem):
+        return min(answer, start, key=problem.score)
     return min(answer, start, key=lambda plan: (len(problem.left_out(plan)), problem.cost(plan)))

@@ -3,134 +3,56 @@
 import math
 import time
 import warnings
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
-import numpy as np
 from msgspec import Meta
 
-from solvers.base import Progress, Search
-from solvers.peers.library import Library
-from solvers.peers.whole_numbers import WholeProblem
-from solvers.problem import DEPOT, Plan, Problem
+from solvers.features import EVERY_FEATURE, Feature
+from solvers.peers.library import Attempt, Library
+from solvers.problem import Plan
 
-if TYPE_CHECKING:
-    from pyvrp import ProblemData
+LOOK_EVERY = 25  # iterations; reading a plan takes about as long as one
 
 
 class PyVrp(Library, frozen=True, kw_only=True):
     """PyVRP's iterated local search, from the current plan."""
 
     extra: ClassVar[str | None] = "pyvrp"
+    handles: ClassVar[frozenset[Feature]] = EVERY_FEATURE - {"breaks", "a cost of waiting"}
 
     iterations: Annotated[
         int, Meta(description="iterations for a replan, where no clock sets the limit", ge=1)
     ] = 200
 
     def prepare(self) -> None:
-        import pyvrp  # noqa: F401
+        import solvers.peers.pyvrp_model  # noqa: F401
 
-    def improve(
-        self, problem: Problem, whole: WholeProblem, start: Plan, search: Search, deadline: float
-    ) -> Plan:
+    def improve(self, attempt: Attempt) -> Plan:
         import pyvrp
 
-        known = len(problem.vehicles)
-        data = _data(problem, whole, optional=set(problem.left_out(start)))
-        routes = [
-            pyvrp.Route(data, [stop - 1 for stop in route], min(index, known))
-            for index, route in enumerate(start)
-            if route
-        ]
-        first = pyvrp.Solution(data, routes)
-        done, length = 0, problem.length(start)
+        from solvers.peers.pyvrp_model import PyVrpModel
 
-        def plan_of(solution: pyvrp.Solution) -> Plan:
-            plan: Plan = [[] for _ in range(known)]
-            for route in solution.routes():
-                stops = [visit.idx + 1 for visit in route if visit.is_client()]
-                if route.vehicle_type() < known:
-                    plan[route.vehicle_type()] = stops
-                else:
-                    plan.append(stops)
-            return plan
+        model, done = PyVrpModel(attempt.whole, attempt.start), 0
+        unread: list[pyvrp.Solution] = []  # the best plan, until it is reported
 
         def stop(best_cost: int) -> bool:
             nonlocal done
-            search.report(Progress(done, length))
+            counted_out = attempt.deadline == math.inf and done >= self.iterations
+            over = counted_out or time.perf_counter() >= attempt.deadline or attempt.stopped()
+            looks = unread and (over or not done % LOOK_EVERY)
+            attempt.report(done, model.plan_of(unread.pop()) if looks else None)
             done += 1
-            counted_out = deadline == math.inf and done > self.iterations
-            return counted_out or time.perf_counter() >= deadline or search.stopped()
+            return over
 
         class Watch(pyvrp.IteratedLocalSearchCallbacks):
             def on_best(self, best: pyvrp.Solution) -> None:
-                nonlocal length
-                length = (best.distance() + ways_home - toll * best.num_clients()) * whole.unit
+                unread[:] = [best]
 
-        ways_home, toll = int(whole.costs[0][whole.start, DEPOT].sum()), _toll(whole)
         options = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Watch()))
+        first, seed = model.solution_of(attempt.start), attempt.seed % 2**32
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
             result = pyvrp.solve(
-                data, stop, search.seed % 2**32, False, params=options, initial_solution=first
+                model.data, stop, seed, False, params=options, initial_solution=first
             )
-        return plan_of(result.best)
-
-
-def _toll(whole: WholeProblem) -> int:
-    return int(whole.costs[0][whole.start, DEPOT].max())
-
-
-def _data(problem: Problem, whole: WholeProblem, optional: set[int]) -> "ProblemData":
-    """Each vehicle under way is a type of its own, which starts from a depot of its own."""
-    import pyvrp
-
-    known = len(problem.vehicles)
-    depots = list(dict.fromkeys([DEPOT, *whole.start]))
-    # A pin is a kind of load that only one vehicle has room for.
-    pins = sorted(set(problem.pinned[1 : problem.size + 1].tolist()) - {-1})
-    heavy = int(whole.demand.max()) + 1
-    toll = _toll(whole)
-    prize = 3 * int(whole.costs[0].max()) + 1 + toll
-    clients = [
-        pyvrp.Client(
-            order,
-            delivery=[
-                whole.demand.item(order),
-                *(heavy * (problem.pinned.item(order) == p) for p in pins),
-            ],
-            service_duration=whole.service.item(order),
-            tw_early=min(whole.opens.item(order), max(whole.latest.item(order), 0)),
-            tw_late=max(whole.latest.item(order), 0),
-            prize=prize
-            * (order in optional and whole.opens.item(order) <= whole.latest.item(order)),
-            required=order not in optional,
-        )
-        for order in problem.orders
-    ]
-    types = [
-        pyvrp.VehicleType(
-            num_available=1 if index < known else len(whole.start) - known,
-            capacity=[whole.room[index], *(heavy * problem.size * (index == p) for p in pins)],
-            start_depot=depots.index(whole.start[index]),
-            tw_early=whole.free[index],
-            profile=whole.profile[index],
-        )
-        for index in range(min(known + 1, len(whole.start)))
-    ]
-    # PyVRP charges nothing for an empty route, but a vehicle under way drives home in any case.
-    # So its route costs only what it adds to that. A toll on every visit, which all plans pay
-    # alike, keeps routes from costing less than nothing, on which PyVRP never ends.
-    costs: list[Any] = [matrix.copy() for matrix in whole.costs]  # its stubs misstate the shape
-    travel: Any = whole.travel
-    for matrix in costs:
-        matrix[depots] -= matrix[depots, DEPOT, None]
-        matrix[:, 1:] += toll
-        np.fill_diagonal(matrix, 0)
-    return pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in whole.demand],
-        clients,
-        [pyvrp.Depot(node) for node in depots],
-        types,
-        costs,
-        [travel] * len(costs),
-    )
+        return model.plan_of(result.best)

@@ -1,91 +1,288 @@
-"""A problem in the whole numbers that routing libraries need."""
+"""A problem in the whole numbers that routing libraries need, with every deadline hard."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from solvers.problem import Floats, Ints, Problem, Vehicle
+from solvers.mixed import MixedProblem, Terms
+from solvers.problem import DEPOT, Floats, Ints, Problem
+from solvers.routes import Call, Load, Outset
 
 LONGEST_LEG = 10_000  # PyVRP's penalties are made for distances of about this size
 HORIZON = 10**8
 FULL_LOAD = 720_720 * 10**3  # so that halves, thirds and the like of a load are whole
 MOST_COST_ENTRIES = 20_000_000
+NO_LIMIT = 2**50
+
+WholeLoad = tuple[int, ...]
+
+
+class WholeStop(NamedTuple):
+    node: int
+    opens: int
+    due: int
+    service: int
+
+
+class WholeOrder(NamedTuple):
+    stop: WholeStop
+    pickup: WholeStop | None  # of a shipment that is still to be collected
+    goods: WholeLoad  # dropped at the stop
+    returns: WholeLoad  # taken on there
+    release: int | None  # the earliest loading, if its goods are at a depot
+    vehicles: frozenset[int]  # those that may serve it
+    worth: int  # 1 for the lowest priority
+
+
+class WholeVehicle(NamedTuple):
+    start: int
+    end: int
+    profile: int  # its index in `costs` and `travels`
+    free: int
+    ends_by: int
+    max_time: int
+    max_cost: int  # its range, as a cost of driving
+    fixed_cost: int
+    capacity: WholeLoad
+    picked: WholeLoad
+    aboard: WholeLoad
+    drives_home: bool  # even with no stop
+    loads_at_start: bool
+    reloads: tuple[int, ...]  # the depots that it may visit on its way
+    rest: tuple[int, int, int] | None  # opens, due and length
 
 
 @dataclass(frozen=True)
 class WholeProblem:
     """A problem in whole numbers, rounded so that a plan that fits it fits the real one too.
 
-    Times count from `Problem.now`. Vehicles are the problem's, then the spare ones.
+    Times count from `Problem.now`. Vehicles are the problem's, then the spare ones. A last node
+    stands for "anywhere". Orders that no vehicle may serve, or whose window has passed, are absent.
     """
 
-    costs: list[Ints]  # matrices; one for each vehicle if moving an order has a cost
-    profile: list[int]  # each vehicle's index in `costs`
-    unit: float  # of cost, in distance
-    travel: Ints
-    demand: Ints
-    service: Ints
-    opens: Ints
-    latest: Ints
-    start: list[int]
-    free: list[int]
-    room: list[int]
+    costs: list[Ints]  # matrices, one for each kind of vehicle
+    travels: list[Ints]
+    orders: list[WholeOrder]
+    vehicles: list[WholeVehicle]
+    loading: int
+    timed: bool
+    wait_cost: float  # in units of cost for a unit of time
+
+    @property
+    def ranged(self) -> bool:
+        return any(vehicle.max_cost < NO_LIMIT for vehicle in self.vehicles)
 
 
-def in_whole_numbers(problem: Problem, spare: int) -> WholeProblem:
-    fleet: list[Vehicle] = [problem.vehicle(i) for i in range(len(problem.vehicles) + spare)]
-    longest = float(problem.distance.max())
-    keep = longest <= LONGEST_LEG and _is_whole(problem.distance) and not problem.stability % 1
-    per_distance = 1.0 if keep or not longest else LONGEST_LEG / longest
-    distance = np.rint(problem.distance * per_distance).astype(np.int64)
-    costs, profile = [distance], [0] * len(fleet)
-    if problem.stability and distance.size * len(problem.vehicles) <= MOST_COST_ENTRIES:
-        fee = round(problem.stability * per_distance)
-        profile = [min(index, len(problem.vehicles)) for index in range(len(fleet))]
-        costs = [
-            distance + fee * ((problem.owner >= 0) & (problem.owner != index))
-            for index in range(len(problem.vehicles) + 1)
-        ]
-        for matrix in costs:
-            np.fill_diagonal(matrix, 0)
-
-    rooms = np.array([vehicle.room for vehicle in fleet])
-    keep = _is_whole(problem.demand) and _is_whole(rooms) and problem.capacity <= FULL_LOAD
-    per_load = 1.0 if keep else FULL_LOAD / problem.capacity
-
-    latest = problem.latest - problem.now
-    deadlines = latest[1 : problem.size + 1]
-    last = deadlines[np.isfinite(deadlines)].max(initial=1.0)
-    per_tick = 10.0 ** math.floor(math.log10(HORIZON / last)) if problem.timed else 0.0
-    never = HORIZON * (2 * problem.size + 2)  # later than any route ends
-
-    def ticks(times: Floats) -> Ints:
-        return _up(np.clip(times * per_tick, 0, HORIZON + 1))
-
-    finite = np.isfinite(latest)
-    return WholeProblem(
-        costs=costs,
-        profile=profile,
-        unit=1 / per_distance,
-        travel=ticks(problem.travel),
-        demand=_up(problem.demand * per_load),
-        service=ticks(problem.service),
-        opens=ticks(problem.opens - problem.now),
-        latest=np.where(finite, _down(np.where(finite, latest, 0) * per_tick), never),
-        start=[vehicle.start for vehicle in fleet],
-        free=ticks(np.array([vehicle.free for vehicle in fleet]) - problem.now).tolist(),
-        room=_down(np.clip(rooms * per_load, 0, 2 * FULL_LOAD)).tolist(),
+def as_mixed(problem: Problem) -> MixedProblem:
+    """A plain problem is a mixed one of pickups, in which each vehicle makes one trip."""
+    if isinstance(problem, MixedProblem):
+        return problem
+    columns = (problem.opens, problem.latest, problem.service, problem.demand)
+    rows = enumerate(zip(*(column[: problem.size + 1].tolist() for column in columns), strict=True))
+    starts = [problem.vehicle(index) for index in range(len(problem.vehicles) + 1)]
+    outsets = [
+        Outset(start, free, DEPOT, (room,), left_at=None if start == DEPOT else free)
+        for start, free, room, _ in starts
+    ]
+    return MixedProblem(
+        **{name: getattr(problem, name) for name in Problem.__dataclass_fields__},
+        calls=tuple(
+            Call(node, opens, due, service, (load,)) for node, (opens, due, service, load) in rows
+        ),
+        depots=(DEPOT,),
+        terms=tuple(Terms(outset, visits="none") for outset in outsets),
+        priority=np.zeros(len(problem.demand)),
+        need=np.zeros(len(problem.demand), dtype=np.int64),
+        skilled=np.ones((1, len(outsets)), dtype=np.bool_),
     )
 
 
-def _is_whole(values: Floats) -> bool:
+def in_whole_numbers(problem: MixedProblem, spare: int) -> WholeProblem:
+    fleet = [problem.terms_of(index) for index in range(len(problem.vehicles) + spare)]
+    scale = _Scale(problem, fleet)
+    # A library that limits a route's cost, for its range, cannot have a fee in that cost.
+    fees = (
+        problem.stability > 0
+        and problem.distance.size * len(problem.vehicles) <= MOST_COST_ENTRIES
+        and all(terms.outset.max_distance == math.inf for terms in fleet)
+    )
+    kinds = [
+        (
+            terms.distance_cost,
+            terms.outset.speed,
+            min(index, len(problem.vehicles)) if fees else None,
+        )
+        for index, terms in enumerate(fleet)
+    ]
+    profiles = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    travels = {
+        speed: _with_anywhere(scale.ticks(problem.travel / speed)) for _, speed, _ in profiles
+    }
+    vehicles = [
+        _vehicle(problem, scale, terms, profiles[kind])
+        for terms, kind in zip(fleet, kinds, strict=True)
+    ]
+    orders = (_order(problem, scale, fleet, node) for node in problem.own_stops(problem.orders))
+    return WholeProblem(
+        costs=[_costs(problem, scale, rate, owner) for rate, _, owner in profiles],
+        travels=[travels[speed] for _, speed, _ in profiles],
+        orders=[order for order in orders if order],
+        vehicles=vehicles,
+        loading=scale.duration(fleet[0].outset.loading) * any(c.stock for c in _calls(problem)),
+        timed=scale.per_tick > 0,
+        wait_cost=problem.wait_cost * scale.per_cost / (scale.per_tick or 1.0),
+    )
+
+
+class _Scale:
+    """How many whole units there are in a unit of cost, in a tick and in each amount."""
+
+    def __init__(self, problem: MixedProblem, fleet: list[Terms]) -> None:
+        self._now = problem.now
+        calls, outsets = _calls(problem), [terms.outset for terms in fleet]
+        rates = [terms.distance_cost for terms in fleet]
+        longest = float(problem.distance.max()) * max(rates)
+        fees = [problem.stability, *rates, *(terms.fixed_cost for terms in fleet)]
+        keep = longest <= LONGEST_LEG and _is_whole(problem.distance) and _is_whole(fees)
+        self.per_cost = 1.0 if keep or not longest else LONGEST_LEG / longest
+
+        limits = [call.due - problem.now for call in calls]
+        for outset in outsets:
+            limits += [outset.ends_by - problem.now, outset.max_time]
+            limits += [outset.rest.due - problem.now] if outset.rest else []
+        if problem.wait_cost or any(outset.max_time < math.inf for outset in outsets):
+            limits += [call.opens - problem.now for call in calls]  # then all times matter
+            limits.append(float(problem.travel.max()) + max(call.service for call in calls))
+        finite = [limit for limit in limits if limit < math.inf]
+        self.per_tick = (
+            10.0 ** math.floor(math.log10(HORIZON / max(1.0, *finite))) if finite else 0.0
+        )
+
+        self._per_load, self._all_goods = [], []
+        for amount in range(len(outsets[0].capacity)):
+            loads = [load[amount] for c in calls for load in (c.goods, c.returns) if load]
+            loads += [load[amount] for o in outsets for load in (o.picked, o.aboard) if load]
+            rooms = [o.capacity[amount] for o in outsets if o.capacity[amount] < math.inf]
+            most = max([*rooms, *loads], default=0.0)
+            keep = not most or (most <= FULL_LOAD and _is_whole([*loads, *rooms]))
+            self._per_load.append(1.0 if keep else FULL_LOAD / most)
+            self._all_goods.append(len(loads) + math.ceil(sum(loads) * self._per_load[-1]))
+
+    def ticks(self, times: Floats) -> Ints:
+        return np.ceil(np.clip(times * self.per_tick, 0, HORIZON + 1) - 1e-6).astype(np.int64)
+
+    def duration(self, ticks: float) -> int:
+        return math.ceil(min(max(ticks * self.per_tick, 0), HORIZON + 1) - 1e-6)
+
+    def earliest(self, time: float) -> int:
+        return self.duration(time - self._now)
+
+    def latest(self, time: float) -> int:
+        return _down(time - self._now, self.per_tick)
+
+    def load(self, load: Load) -> WholeLoad:
+        amounts = zip(load or (0.0,) * len(self._per_load), self._per_load, strict=True)
+        return tuple(max(0, math.ceil(number * per_load - 1e-6)) for number, per_load in amounts)
+
+    def room(self, capacity: Load) -> WholeLoad:
+        amounts = zip(capacity, self._per_load, self._all_goods, strict=True)
+        return tuple(
+            max(0, _down(number, per_load)) if number < math.inf else everything
+            for number, per_load, everything in amounts
+        )
+
+
+def _calls(problem: MixedProblem) -> tuple[Call, ...]:
+    return problem.calls[1 : problem.size + 1]
+
+
+def _costs(problem: MixedProblem, scale: _Scale, rate: float, owner: int | None) -> Ints:
+    """With an `owner`, taking an order from another vehicle has its fee."""
+    costs = np.rint(problem.distance * (rate * scale.per_cost)).astype(np.int64)
+    if owner is not None:
+        fee = round(problem.stability * scale.per_cost)
+        costs += fee * ((problem.owner >= 0) & (problem.owner != owner))
+    return _with_anywhere(costs)
+
+
+def _with_anywhere(matrix: Ints) -> Ints:
+    matrix = np.pad(matrix, (0, 1))
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _vehicle(problem: MixedProblem, scale: _Scale, terms: Terms, profile: int) -> WholeVehicle:
+    outset = terms.outset
+    ends_by, max_time = outset.ends_by, outset.max_time
+    if outset.left_at is not None:
+        ends_by, max_time = min(ends_by, outset.left_at + max_time), math.inf
+    reloads = problem.depots if terms.visits == "any" else ()
+    if reloads and _ties_goods(problem):
+        reloads = (_home(problem, outset),)
+    rest = outset.rest
+    free = scale.earliest(outset.free)
+    return WholeVehicle(
+        start=outset.start,
+        end=len(problem.distance) if outset.end is None else outset.end,
+        profile=profile,
+        free=free,
+        ends_by=max(free, scale.latest(ends_by)),
+        max_time=_down(max_time, scale.per_tick),
+        max_cost=max(0, _down(outset.max_distance, terms.distance_cost * scale.per_cost)),
+        fixed_cost=round(terms.fixed_cost * scale.per_cost),
+        capacity=scale.room(outset.capacity),
+        picked=scale.load(outset.picked),
+        aboard=scale.load(outset.aboard),
+        drives_home=outset.left_at is not None and outset.end not in (None, outset.start),
+        loads_at_start=terms.visits != "none" and outset.start in problem.depots,
+        reloads=reloads,
+        rest=rest
+        and (scale.earliest(rest.opens), scale.latest(rest.due), scale.duration(rest.length)),
+    )
+
+
+def _ties_goods(problem: MixedProblem) -> bool:
+    """Neither library can tie a delivery to a depot, so each vehicle then keeps to one depot."""
+    stocks = (call.stock for call in _calls(problem) if call.stock)
+    return len(problem.depots) > 1 and any(stock.depot is not None for stock in stocks)
+
+
+def _home(problem: MixedProblem, outset: Outset) -> int:
+    if outset.start in problem.depots:
+        return int(outset.start)
+    place = outset.start if outset.end is None else outset.end
+    return min(problem.depots, key=lambda depot: problem.distance.item(place, depot))
+
+
+def _order(
+    problem: MixedProblem, scale: _Scale, fleet: list[Terms], node: int
+) -> WholeOrder | None:
+    def stop_at(node: int) -> WholeStop:
+        call = problem.calls[node]
+        opens, due = scale.earliest(call.opens), scale.latest(call.due)
+        return WholeStop(node, opens, due, scale.duration(call.service))
+
+    call, stop = problem.calls[node], stop_at(node)
+    pickup = None if call.shipment is None else stop_at(node - 1)
+    release = call.stock and scale.earliest(call.stock.release)
+    vehicles = [index for index in range(len(fleet)) if problem.may_serve(index, node)]
+    if call.stock and call.stock.depot is not None:
+        vehicles = [v for v in vehicles if _home(problem, fleet[v].outset) == call.stock.depot]
+    passed = max(stop.opens, release or 0, pickup.opens if pickup else 0) > stop.due
+    if passed or not vehicles or (pickup and pickup.opens > pickup.due):
+        return None
+    goods, returns = scale.load(call.goods), scale.load(call.returns)
+    # The root keeps the order of the priorities, and the libraries' sums in range.
+    worth = math.ceil(math.sqrt(problem.weight.item(node)))
+    return WholeOrder(stop, pickup, goods, returns, release, frozenset(vehicles), worth)
+
+
+def _is_whole(values: ArrayLike) -> bool:
     return bool((values == np.rint(values)).all())
 
 
-def _up(values: Floats) -> Ints:
-    return np.ceil(values - 1e-6).astype(np.int64)
-
-
-def _down(values: Floats) -> Ints:
-    return np.floor(values + 1e-6).astype(np.int64)
+def _down(value: float, scale: float) -> int:
+    return NO_LIMIT if value == math.inf else min(NO_LIMIT, math.floor(value * scale + 1e-6))

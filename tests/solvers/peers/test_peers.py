@@ -8,7 +8,7 @@ from solvers.base import Search
 from solvers.cheapest import insert
 from solvers.check import fault
 from solvers.peers.library import better_of
-from solvers.peers.whole_numbers import in_whole_numbers
+from solvers.peers.whole_numbers import as_mixed, in_whole_numbers
 from solvers.problem import Vehicle
 from solvers.registry import SolverError, make_solver, obstacle
 from tests.solvers.problems import brute_force, make_problem, random_problem, rank
@@ -68,9 +68,10 @@ def test_an_endless_search_is_ended(name, limit):
 
 def test_rounding_never_makes_room_or_time():
     problem = make_problem([(1, 1)], demand=np.pi / 7, capacity=np.e, due=np.pi, service=1 / 3)
-    whole = in_whole_numbers(problem, 1)
-    assert whole.demand[1] / whole.room[0] >= np.pi / 7 / np.e
-    assert whole.travel[0, 1] / whole.latest[1] >= np.sqrt(2) / np.pi
+    whole = in_whole_numbers(as_mixed(problem), 1)
+    [order], [vehicle] = whole.orders, whole.vehicles
+    assert order.returns[0] / vehicle.capacity[0] >= np.pi / 7 / np.e
+    assert whole.travels[0][0, 1] / order.stop.due >= np.sqrt(2) / np.pi
 
 
 def test_an_answer_that_is_wrong_or_longer_gives_way_to_the_start():

@@ -1,0 +1,231 @@
+"""A problem as a model for the routing library of OR-Tools."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp
+
+from solvers.peers.whole_numbers import NO_LIMIT, WholeProblem
+from solvers.problem import Ints, Plan
+
+SPARE_VISITS = 3  # to each depot, beyond those of the first plan; each one slows the search
+FINEST_COST = 10**4  # how far costs may be scaled up, so that a moment's wait has a whole cost
+
+
+class OrToolsModel:
+    """The library visits each of its nodes once at most. They are the orders' stops, then copies
+    of the depots for reloading, then the vehicles' starts and ends."""
+
+    def __init__(self, whole: WholeProblem, start: Plan) -> None:
+        self._whole, vehicles = whole, whole.vehicles
+        self._stops = [
+            stop for order in whole.orders for stop in (order.pickup, order.stop) if stop
+        ]
+        depots = dict.fromkeys(node for vehicle in vehicles for node in vehicle.reloads)
+        made = Counter(node for route in start for node in route if node in depots)
+        copies = [depot for depot in depots for _ in range(made[depot] + SPARE_VISITS)]
+        self._places = [stop.node for stop in self._stops] + copies
+        self._visits = range(len(self._stops), len(self._places))
+        # Until here a node is its own index in the library, which numbers starts and ends anew.
+        self._index = {stop.node: index for index, stop in enumerate(self._stops)}
+        starts = list(dict.fromkeys((v.start, v.loads_at_start) for v in vehicles))
+        ends = list(dict.fromkeys(vehicle.end for vehicle in vehicles))
+        self._service = [stop.service for stop in self._stops] + [whole.loading] * len(copies)
+        self._service += [whole.loading * loads for _, loads in starts] + [0] * len(ends)
+        first = len(self._places)
+        self._places += [node for node, _ in starts] + ends
+        self._manager = pywrapcp.RoutingIndexManager(
+            len(self._places),
+            len(vehicles),
+            [first + starts.index((v.start, v.loads_at_start)) for v in vehicles],
+            [first + len(starts) + ends.index(vehicle.end) for vehicle in vehicles],
+        )
+        self.routing: Any = pywrapcp.RoutingModel(self._manager)
+        self._solver = self.routing.solver()
+        self._fine = min(FINEST_COST, math.ceil(100 / whole.wait_cost)) if whole.wait_cost else 1
+
+        self._add_costs()
+        self._add_orders()
+        for amount in range(len(vehicles[0].capacity)):
+            self._add_load(amount)
+        if whole.timed:
+            self._add_time()
+
+        unused = {
+            depot: [at for at in self._visits if self._places[at] == depot] for depot in depots
+        }
+        known = self._index.keys() | unused.keys()
+        self.first_routes = [
+            [
+                unused[node].pop() if node in unused else self._index[node]
+                for node in route
+                if node in known
+            ]
+            for route in start
+        ]
+
+    def current_plan(self) -> Plan:
+        """Within a callback of the search."""
+        routing = self.routing
+        plan: Plan = []
+        for vehicle in range(routing.vehicles()):
+            plan.append([])
+            index = routing.NextVar(routing.Start(vehicle)).Value()
+            while not routing.IsEnd(index):
+                plan[-1].append(self._places[index])
+                index = routing.NextVar(index).Value()
+        return plan
+
+    def _among_nodes(self, matrix: Ints) -> Ints:
+        return matrix[np.ix_(self._places, self._places)]
+
+    def _by_vehicle(self, matrices: Sequence[Ints]) -> list[int]:
+        """Registers a matrix for each profile, and gives each vehicle's."""
+        known = [self.routing.RegisterTransitMatrix(matrix.tolist()) for matrix in matrices]
+        return [known[vehicle.profile] for vehicle in self._whole.vehicles]
+
+    def _add_costs(self) -> None:
+        whole, routing, fine = self._whole, self.routing, self._fine
+        costs = self._by_vehicle([self._among_nodes(matrix) * fine for matrix in whole.costs])
+        for index, vehicle in enumerate(whole.vehicles):
+            routing.SetArcCostEvaluatorOfVehicle(costs[index], index)
+            routing.SetFixedCostOfVehicle(vehicle.fixed_cost * fine, index)
+            routing.SetVehicleUsedWhenEmpty(vehicle.drives_home, index)
+        if whole.ranged:
+            # The library holds an empty route to the limits too.
+            limits = [
+                max(v.max_cost, whole.costs[v.profile].item(v.start, v.end)) for v in whole.vehicles
+            ]
+            limits = [min(limit * fine, NO_LIMIT) for limit in limits]
+            routing.AddDimensionWithVehicleTransitAndCapacity(costs, 0, limits, True, "range")
+
+    def _add_orders(self) -> None:
+        whole, routing = self._whole, self.routing
+        dearest = max(int(matrix.max()) for matrix in whole.costs) + 1
+        if whole.wait_cost:
+            longest = max(int(matrix.max()) for matrix in whole.travels) + max(self._service)
+            latest = max(stop.opens for stop in self._stops) + max(v.free for v in whole.vehicles)
+            dearest += math.ceil(whole.wait_cost * (2 * longest + latest))
+        forfeit = dearest * (len(self._stops) + len(whole.vehicles))
+        forfeit = (forfeit + max(vehicle.fixed_cost for vehicle in whole.vehicles)) * self._fine
+        for order in whole.orders:
+            indices = [self._index[stop.node] for stop in (order.pickup, order.stop) if stop]
+            for index in indices:
+                routing.AddDisjunction([index], min(forfeit * order.worth, NO_LIMIT))
+                self._allow(index, sorted(order.vehicles))
+            if order.pickup:
+                routing.AddPickupAndDelivery(*indices)
+                self._solver.Add(routing.VehicleVar(indices[0]) == routing.VehicleVar(indices[1]))
+        for index in self._visits:
+            routing.AddDisjunction([index], 0)
+            routing.NextVar(index).RemoveValues(list(self._visits))
+            depot = self._places[index]
+            self._allow(index, [at for at, v in enumerate(whole.vehicles) if depot in v.reloads])
+
+    def _allow(self, index: int, vehicles: list[int]) -> None:
+        if len(vehicles) < len(self._whole.vehicles):
+            self.routing.VehicleVar(index).SetValues([-1, *vehicles])
+
+    def _add_load(self, amount: int) -> None:
+        """What is on board is what a depot loaded, what was picked up for the next depot, and
+        goods in transit. A depot visit ends the first two, and leaves the third."""
+        whole, routing = self._whole, self.routing
+        picked, stock, transit = np.zeros((3, len(self._places)), dtype=np.int64)
+        for order in whole.orders:
+            index = self._index[order.stop.node]
+            picked[index] = order.returns[amount]
+            (transit if order.release is None else stock)[index] = -order.goods[amount]
+            if order.pickup:
+                transit[self._index[order.pickup.node]] = order.goods[amount]
+        given = [vehicle.picked[amount] + vehicle.aboard[amount] for vehicle in whole.vehicles]
+        rooms = [
+            max(v.capacity[amount], load) for v, load in zip(whole.vehicles, given, strict=True)
+        ]
+        total = self._dimension(f"load {amount}", picked + stock + transit, rooms)
+        loaded = self._dimension(f"loaded {amount}", stock, rooms) if stock.any() else None
+        carried = None
+        if self._visits and transit.any():
+            carried = self._dimension(f"in transit {amount}", transit, rooms, resets=False)
+        for index, vehicle in enumerate(whole.vehicles):
+            start = routing.Start(index)
+            first = loaded.CumulVar(start) if loaded else 0
+            if loaded and not vehicle.loads_at_start:
+                first.SetValue(0)
+            self._solver.Add(total.CumulVar(start) == first + given[index])
+            if carried:
+                carried.CumulVar(start).SetValue(vehicle.aboard[amount])
+        for index in self._visits if loaded or carried else ():
+            after = _after(loaded, index, max(rooms)) if loaded else 0
+            after += carried.CumulVar(index) if carried else 0
+            self._solver.Add(_after(total, index, max(rooms)) == after)
+
+    def _dimension(self, name: str, changes: Ints, limits: list[int], resets: bool = True) -> Any:
+        """A sum along each route. If it `resets`, a depot visit may set it to any value."""
+        routing, most = self.routing, max(limits)
+        resets = resets and bool(self._visits)
+        changes = changes.copy()
+        changes[self._visits] = -most * resets
+        transit = routing.RegisterUnaryTransitVector(changes.tolist())
+        routing.AddDimensionWithVehicleCapacity(transit, 2 * most * resets, limits, False, name)
+        dimension = routing.GetDimensionOrDie(name)
+        for index in range(routing.Size() * resets):
+            if index not in self._visits:
+                dimension.SlackVar(index).SetValue(0)
+        return dimension
+
+    def _add_time(self) -> None:
+        whole, routing = self._whole, self.routing
+        service = np.array(self._service)[:, None]
+        legs = self._by_vehicle([self._among_nodes(matrix) + service for matrix in whole.travels])
+        routing.AddDimensionWithVehicleTransits(legs, NO_LIMIT, NO_LIMIT, False, "time")
+        clock = routing.GetDimensionOrDie("time")
+        for index, stop in enumerate(self._stops):
+            clock.CumulVar(index).SetRange(stop.opens, stop.due)
+        for order in whole.orders:
+            index = self._index[order.stop.node]
+            if whole.wait_cost:
+                clock.SetCumulVarSoftUpperBound(index, 0, math.ceil(whole.wait_cost * self._fine))
+            if order.pickup:
+                collected = clock.CumulVar(self._index[order.pickup.node])
+                self._solver.Add(collected <= clock.CumulVar(index))
+        for index, vehicle in enumerate(whole.vehicles):
+            empty = whole.loading + whole.travels[vehicle.profile].item(vehicle.start, vehicle.end)
+            clock.CumulVar(routing.Start(index)).SetMin(vehicle.free)
+            clock.CumulVar(routing.End(index)).SetMax(max(vehicle.ends_by, vehicle.free + empty))
+            if vehicle.max_time < NO_LIMIT:
+                clock.SetSpanUpperBoundForVehicle(max(vehicle.max_time, empty), index)
+        if any(vehicle.rest for vehicle in whole.vehicles):
+            self._add_breaks(clock)
+        if any(order.release for order in whole.orders):
+            self._add_releases(clock)
+
+    def _add_breaks(self, clock: Any) -> None:
+        """The library may put a break within a drive. It is then taken at one of the two ends."""
+        serving = [
+            self._service[self._manager.IndexToNode(at)] for at in range(self.routing.Size())
+        ]
+        for index, vehicle in enumerate(self._whole.vehicles):
+            if vehicle.rest and vehicle.rest[0] <= vehicle.rest[1]:
+                rest = self._solver.FixedDurationIntervalVar(*vehicle.rest, False, "break")
+                clock.SetBreakIntervalsOfVehicle([rest], index, serving)
+
+    def _add_releases(self, clock: Any) -> None:
+        """Each stop knows when its trip was loaded, which is no sooner than its goods are there."""
+        whole, routing = self._whole, self.routing
+        last = max(order.release or 0 for order in whole.orders)
+        nothing = np.zeros(len(self._places), dtype=np.int64)
+        loaded = self._dimension("loaded at", nothing, [last] * len(whole.vehicles))
+        for order in whole.orders:
+            loaded.CumulVar(self._index[order.stop.node]).SetMin(order.release or 0)
+        for start in map(routing.Start, range(len(whole.vehicles))):
+            self._solver.Add(loaded.CumulVar(start) <= clock.CumulVar(start))
+        for index in self._visits:
+            self._solver.Add(_after(loaded, index, last) <= clock.CumulVar(index))
+
+
+def _after(dimension: Any, visit: int, most: int) -> Any:
+    """The value to which a depot visit sets a dimension."""
+    return dimension.CumulVar(visit) + dimension.SlackVar(visit) - most
