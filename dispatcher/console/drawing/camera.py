@@ -1,5 +1,7 @@
 """Which part of the plane the map shows. Both axes always have the same scale."""
 
+import math
+
 import numpy as np
 
 from dispatcher.console.model.text import round_below
@@ -7,10 +9,26 @@ from solvers.problem import Floats
 
 MARGIN = 3  # dots around what is fitted
 LEAST_ZOOM, MOST_ZOOM = 0.25, 4096.0
+FAR = 3.0  # a place is far off if it lies this many times further out than the town reaches
+MOST_FAR = 0.1  # the share of the places that can be far off
+LEAST_TOWN = 4  # places
+
+
+def town_of(points: Floats) -> Floats:
+    """The points without the few that lie far from all the others."""
+    places = np.unique(points[:, 0] + 1j * points[:, 1])  # many orders may share an address
+    middle = complex(np.median(places.real), np.median(places.imag))
+    radii = np.sort(np.abs(places - middle))
+    first = max(LEAST_TOWN, len(radii) - math.ceil(MOST_FAR * len(radii)))
+    jumps = np.flatnonzero(radii[first:] > FAR * radii[first - 1 : -1])
+    if not len(jumps):
+        return points
+    near = places[np.abs(places - middle) < radii[first + jumps[0]]]
+    return np.column_stack([near.real, near.imag])
 
 
 class Camera:
-    """It fits all that is known until the user zooms or pans, and again after `reset`."""
+    """It fits what it is given until the user zooms or pans."""
 
     def __init__(self) -> None:
         self.centre = np.zeros(2)

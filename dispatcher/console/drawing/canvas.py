@@ -46,6 +46,27 @@ class Canvas:
         inside &= y < 4 * self.height
         return inside
 
+    def cells(self, points: Floats) -> Ints:
+        """The cells of points that are inside, numbered row by row."""
+        x, y = points.T.astype(np.int64)
+        cells: Ints = (y >> 2) * self.width + (x >> 1)
+        return cells
+
+    def tally(self, points: Floats) -> Ints:
+        """How many of the points each cell holds."""
+        cells = self.cells(points[self.inside(points)])
+        return np.bincount(cells, minlength=self.width * self.height)
+
+    def covered(self, column: int, row: int, width: int, spared: str = "") -> int | None:
+        """How many cells with dots a text there would hide. None if it would hide a sign
+        that is not `spared`, or leave the canvas."""
+        if column < 0 or column + width > self.width:
+            return None
+        signs = set(self._glyphs[row, column : column + width].tolist())
+        if signs - {0, *map(ord, spared)}:
+            return None
+        return int(np.count_nonzero(self._dots[row, column : column + width]))
+
     def dots(self, points: Floats, inks: Ints | int) -> None:
         x, y, inks = self._visible(points, inks)
         cells = (y >> 2) * self.width + (x >> 1)  # flat indexes are much the faster
@@ -57,11 +78,14 @@ class Canvas:
 
     def marks(self, points: Floats, glyphs: Sequence[str], inks: Ints | int) -> None:
         """One glyph for all the points, or one for each."""
+        self.signs(points, np.fromiter(map(ord, glyphs), np.int64), inks)
+
+    def signs(self, points: Floats, codes: Ints, inks: Ints | int) -> None:
+        """As `marks`, by code point."""
         if not len(points):
             return
         x, y, inks = self._visible(points, inks)
-        codes = np.broadcast_to([*map(ord, glyphs)], len(points))
-        self._glyphs[y >> 2, x >> 1] = codes[self.inside(points)]
+        self._glyphs[y >> 2, x >> 1] = np.broadcast_to(codes, len(points))[self.inside(points)]
         self._inks[y >> 2, x >> 1] = inks
 
     def strokes(self, starts: Floats, ends: Floats, inks: Ints | int, every: int = 1) -> None:
@@ -84,7 +108,7 @@ class Canvas:
         points = starts.T.repeat(steps, axis=1) + strides.repeat(steps, axis=1) * step
         self.dots(points.T, np.broadcast_to(inks, seen.shape)[seen].repeat(steps))
 
-    def write(self, column: int, row: int, text: str, ink: str) -> None:
+    def write(self, column: int, row: int, text: str, ink: str | int) -> None:
         """This position is in cells. Text goes on last, since only text can cover a wide sign."""
         if not text.isascii():
             text = "".join(f"{c}{_RIGHT_HALF}"[: cell_len(c)] for c in text)
@@ -102,7 +126,8 @@ class Canvas:
             codes[0] = blank
         if codes[last - first : last - first + 1] == [half]:
             codes[last - first - 1] = blank
-        glyphs[first:last], self._inks[row, first:last] = codes[: last - first], self.ink(ink)
+        glyphs[first:last] = codes[: last - first]
+        self._inks[row, first:last] = self.ink(ink) if isinstance(ink, str) else ink
 
     def rule(self, column: int, ink: str) -> None:
         """An upright line that leaves the dots in its way to be seen."""

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.canvas import Canvas
+
+CELLS_A_LETTER = 12  # of the map, for each one that customers' names may take
 
 
 class MapLabel(NamedTuple):
@@ -13,6 +16,15 @@ class MapLabel(NamedTuple):
     sign: str
     label: str
     back: str
+
+
+class MapName(NamedTuple):
+    """A customer's, for a sign that is on the canvas already."""
+
+    column: int
+    row: int
+    text: str
+    ink: int
 
 
 def write_labels(canvas: Canvas, tags: list[MapLabel]) -> None:
@@ -30,3 +42,18 @@ def write_labels(canvas: Canvas, tags: list[MapLabel]) -> None:
                 canvas.write(first, tag.row, tag.label, ink)
                 taken |= cells
                 break
+
+
+def write_names(canvas: Canvas, names: list[MapName]) -> None:
+    """Each goes on the side of its sign where it hides least, as long as there is room."""
+    room = canvas.width * canvas.height // CELLS_A_LETTER
+    for column, row, text, ink in names:
+        if (width := cell_len(text) + 2) > room:
+            continue
+        sides = (
+            (canvas.covered(first, row, width, spared=phrases.SERVED), -first)
+            for first in (column + 1, column - width)
+        )
+        if free := [(hidden, first) for hidden, first in sides if hidden is not None]:
+            canvas.write(-min(free)[1], row, f" {text} ", ink)
+            room -= width

@@ -3,31 +3,57 @@
 import math
 
 from dispatcher.console.drawing.lines import Line, Span
-from dispatcher.console.model.text import name, safe
+from dispatcher.console.model.text import LONGEST_NAME, amount, clip, customer, name, prose, safe
+from dispatcher.console.model.vehicle_day import activity_of
 from dispatcher.console.model.view import View
+from dispatcher.core.metric import Site
 from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.planning.replanning import queue_view
 from dispatcher.core.state import Activity, OrderState, VehicleState
-from instances.model import InputError
+from instances.model import Amount, InputError, Kind, Place, Vehicle
+from solvers.routes import Load
 
 DEPOT, QUEUED, PLANNED, SERVED, RISK, PIN, NEXT = "⌂○●·!◆►"
+BREAK, COLLECTION, STANDING, FAILED, BACK = "≡◇@×◄"
+NEVER = "never"
+
+# The sign of an order's own stop while it is queued, and once it is planned.
+KIND_SIGNS: dict[Kind, str] = {"pickup": QUEUED + PLANNED, "delivery": "□■", "shipment": "◆◆"}
+# For the help.
+LEGEND = (
+    (DEPOT, "A depot"),
+    (" ".join(KIND_SIGNS["pickup"]), "Pickup: queued, planned"),
+    (" ".join(KIND_SIGNS["delivery"]), "Delivery: queued, planned"),
+    (f"{COLLECTION} {KIND_SIGNS['shipment'][1]}", "Shipment: from, to"),
+    ("2 9 +", "So many stops in one cell"),
+    (f"{SERVED} {RISK}", "Served; at risk, or late"),
+    ("← ↑ → ↓", "An order far off the map"),
+    (f"► {STANDING} ‖", "Drives, stands, holds"),
+    (f"{BREAK} {FAILED}", "On a break; out of service"),
+)
 
 ACTIVITY_INKS: dict[Activity, str] = {
     "idle": "dim",
     "holding": "warn",
+    "loading": "good",
     "driving": "text",
     "early": "dim",
     "serving": "good",
+    "resting": "accent",
     "overdue": "bad bold",
     "waiting": "dim",
     "returning": "dim",
+    "off": "dim",
     "unavailable": "bad bold",
+    "stranded": "bad bold",
 }
 RISK_INKS = {"": "text", "at risk": "warn bold", "late": "bad bold"}
 _STATUSES = {
     "queued": (QUEUED, "queued", "warn"),
     "planned": (PLANNED, "planned", "text"),
     "committed": (NEXT, "next", "accent"),
+    "returning": (BACK, "returning", "warn"),
+    "failed": (FAILED, "failed", "bad"),
     "served": ("✓", "served", "dim"),
     "cancelled": ("×", "cancelled", "dim"),
 }
@@ -37,21 +63,134 @@ def vehicle_name(view: View, vehicle: str) -> Span:
     return name(vehicle), f"{view.ink(vehicle)} bold"
 
 
+def order_name(order: OrderState, width: int = 2 * LONGEST_NAME, collects: bool = False) -> str:
+    """Its id, and its customer's name as far as there is room."""
+    key = name(order.id, min(width, LONGEST_NAME) if order.record.details else width)
+    who = "pickup" if collects and order.record.details else customer(order.record)
+    return clip(f"{key} {who}", width) if who and len(key) + 3 < width else key
+
+
+def depot_name(view: View, depot: Site) -> str:
+    return name(view.state.depot_name(depot)) or "depot"
+
+
+def place_text(place: Place) -> str:
+    return f"{place.y:.5f},{place.x:.5f}" if place.geographic else f"{place.x:g},{place.y:g}"
+
+
+def because(reason: str) -> str:
+    return f": {prose(reason)}" if reason else ""
+
+
+def stated_amount(stated: Amount) -> str:
+    """As in "120 kg, 0.4 m3"."""
+    if not isinstance(stated, dict):
+        return amount(stated)
+    return ", ".join(f"{amount(number)} {name(key)}" for key, number in stated.items()) or "0"
+
+
+def amounts(view: View, load: Load) -> str:
+    named = zip(view.state.amounts, load, strict=False)
+    return ", ".join(f"{amount(n)} {name(key)}".rstrip() for key, n in named if n) or "0"
+
+
+def load_text(view: View, vehicle: VehicleState) -> str:
+    """What is on board in each amount, and the room for it."""
+    parts = []
+    for key, load, most in zip(
+        view.state.amounts or ("",), vehicle.on_board, vehicle.capacity, strict=True
+    ):
+        limit = f" of {amount(most)}" if most < math.inf else ""
+        parts.append(f"{amount(load)}{limit} {name(key)}".rstrip())
+    return ", ".join(parts)
+
+
+def vehicle_terms(view: View, record: Vehicle) -> list[tuple[str, str]]:
+    """A label and a value for each thing that its description states."""
+    units, terms = view.units, []
+    if record.capacity is not None:
+        terms.append(("capacity", stated_amount(record.capacity)))
+    if record.depot:
+        terms.append(("depot", name(record.depot)))
+    if shift := _span(view, record.shift_start, record.shift_end):
+        terms.append(("shift", shift))
+    if record.break_length:
+        starts = _span(view, record.break_opens, record.break_due)
+        terms.append(("break", units.duration(record.break_length) + f", {starts}" * bool(starts)))
+    if record.skills:
+        terms.append(("skills", prose(", ".join(record.skills))))
+    if record.max_distance is not None:
+        terms.append(("range", units.distance(record.max_distance)))
+    if record.max_time is not None:
+        terms.append(("hours", units.duration(record.max_time)))
+    if record.speed_factor not in (None, 1):
+        terms.append(("speed", f"×{record.speed_factor:g}"))
+    if record.end:
+        terms.append(
+            ("ends", record.end if isinstance(record.end, str) else place_text(record.end))
+        )
+    return terms
+
+
+def _span(view: View, first: float | None, last: float | None) -> str:
+    if first is None or last is None:
+        word, tick = ("from", first) if last is None else ("until", last)
+        return "" if tick is None else f"{word} {view.time(tick)}"
+    return f"{view.time(first)}-{view.time(last)}"
+
+
 def activity(view: View, vehicle: VehicleState) -> Span:
-    doing = vehicle.activity(view.now)
+    doing = activity_of(vehicle, view.now)
+    if doing == "idle" and not vehicle.shift_start <= view.now <= vehicle.shift_end:
+        return "off shift", "dim"
     parked = doing == "unavailable" and not vehicle.out
-    return doing, "bad" if parked else ACTIVITY_INKS[doing]
+    return "on a break" if doing == "resting" else doing, "bad" if parked else ACTIVITY_INKS[doing]
+
+
+def hold_reason(reason: str) -> str:
+    """A hold that states none is plain patience."""
+    return prose(reason) or "more orders may come"
+
+
+def hold_text(until: str, reason: str) -> str:
+    return f"until {until}: {hold_reason(reason)}"
+
+
+def missing_report(vehicle: VehicleState) -> str:
+    if vehicle.target is None:
+        return "no report that it has loaded"
+    return f"no report of {'collecting ' * vehicle.collecting}{order_name(vehicle.target)}"
+
+
+def last_heard(view: View, vehicle: VehicleState) -> Span:
+    """How long ago its driver's page last had signal, in real time."""
+    links = view.links
+    seconds = links.silent_for(vehicle.id) if links else None
+    at_work = vehicle.id in view.state.working
+    if links is None or seconds is None:
+        return NEVER, "warn" if at_work else "dim"
+    if seconds <= links.QUIET:
+        return "<1m", "good"
+    minutes = int(seconds // 60)
+    return f"{minutes}m" if minutes < 120 else f"{minutes // 60}h", "warn" if at_work else "dim"
+
+
+def stop_sign(order: OrderState, collects: bool = False) -> str:
+    return COLLECTION if collects else KIND_SIGNS[order.kind][order.status != "queued"]
 
 
 def order_status(view: View, order: OrderState) -> Span:
     sign, word, ink = _STATUSES[order.status]
+    if order.id in view.state.stuck:
+        return f"{stop_sign(order)} unplanned", "bad"
     if risk := view.estimates.risk(order):
         return f"{RISK if order.open else sign} {risk}", RISK_INKS[risk]
-    if order.id in view.state.stuck:
-        return f"{sign} unplanned", "bad"
-    if order.pinned and order.status == "planned":
-        return f"{PIN} pinned", ink
-    return f"{sign} {word}", ink
+    if order.status not in ("queued", "planned"):
+        return f"{sign} {word}", ink
+    if order.status == "planned" and (order.carrier or order.pinned):
+        word = "on board" if order.carrier else "pinned"
+    pinned = word == "pinned" and view.history.pickups_only
+    return f"{PIN if pinned else stop_sign(order)} {word}", ink
 
 
 def time_or_blank(view: View, tick: float) -> str:
@@ -79,10 +218,6 @@ def next_replan(view: View) -> str:
         return "due now"
     trigger = policy.trigger(queue, lambda tick: f"at {view.time(tick)}")
     return safe(trigger if trigger.startswith("at ") else f"on {trigger}")
-
-
-def why_queued(view: View, order: OrderState) -> str:
-    return safe(view.state.stuck.get(order.id, "")) or f"the next replan is {next_replan(view)}"
 
 
 def standstill(view: View) -> str | None:

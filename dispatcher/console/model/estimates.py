@@ -1,36 +1,72 @@
 """What the plan means from here on: where vehicles are, when stops start and which run late."""
 
 import math
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Literal
 
 from dispatcher.core.metric import Metric
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, VehicleState
-from dispatcher.core.timetable import Timetable, free_at, timetable
+from dispatcher.core.timetable import Timetable, Visit, free_at, window
 
 Risk = Literal["", "at risk", "late"]
 
 
-class _Run(NamedTuple):
-    terms: object
-    table: Timetable
-    starts: dict[str, float]
+class _Run:
+    """A vehicle's timetable, and what it was made from."""
+
+    def __init__(self, table: Timetable, terms: object, leaves: float) -> None:
+        self.table, self.terms, self.leaves = table, terms, leaves
+
+    @cached_property
+    def visits(self) -> dict[str, list[Visit]]:
+        """By order, in driving order. A shipment has two until it is collected."""
+        visits: dict[str, list[Visit]] = {}
+        for visit in self.table.ahead:
+            if visit.order:
+                visits.setdefault(visit.order.id, []).append(visit)
+        return visits
+
+    @cached_property
+    def missed(self) -> list[str]:
+        return [key for key, visits in self.visits.items() if any(v.late for v in visits)]
+
+    @cached_property
+    def first_due(self) -> float:
+        return min((v.due for visits in self.visits.values() for v in visits), default=math.inf)
 
 
 class Estimates:
-    """A vehicle's timetable is worked out again only when its route or its leaving time changes."""
+    """A vehicle's timetable is worked out again only when its plan or its leaving time changes.
+
+    A vehicle that awaits a report leaves no sooner than now, so its times follow the clock.
+    """
 
     def __init__(self) -> None:
         self._runs: dict[str, _Run] = {}
         self._checked: dict[str, _Run] = {}
         self._distances: tuple[float, float] | None = None
 
-    def move_to(self, state: State, metric: Metric, now: float) -> None:
-        self._state, self._metric, self._now = state, metric, now
+    def move_to(self, state: State, metric: Metric, now: float, edits: int) -> None:
+        """`edits` counts the events so far that change a timetable and leave its stops alone."""
+        self._state, self._metric, self._now, self._edits = state, metric, now, edits
         self._checked, self._distances = {}, None
 
     def table(self, vehicle: VehicleState) -> Timetable:
         return self._run(vehicle).table
+
+    def visits(self, vehicle: VehicleState) -> list[Visit]:
+        return self.table(vehicle).ahead
+
+    def visits_for(self, order: OrderState) -> list[Visit]:
+        """The stops that are planned for an order."""
+        if order.vehicle is None or not order.open:
+            return []
+        return self._run(self._state.vehicles[order.vehicle]).visits.get(order.id, [])
+
+    def stops(self, vehicle: VehicleState) -> list[OrderState]:
+        """Each of the vehicle's orders once, in driving order."""
+        committed = [vehicle.target.id] if vehicle.target else []
+        return [self._state.orders[key] for key in dict.fromkeys([*committed, *vehicle.route])]
 
     def position(self, vehicle: VehicleState) -> tuple[float, float]:
         (x, y), (to_x, to_y) = vehicle.came_from.point, vehicle.site.point
@@ -38,64 +74,82 @@ class Estimates:
         return x + (to_x - x) * share, y + (to_y - y) * share
 
     def driven(self, vehicle: VehicleState) -> float:
-        return max(0.0, vehicle.driven - self._rest_of_leg(vehicle))
+        return max(0.0, vehicle.driven - vehicle.leg_left(self._now))
 
     def planned(self, vehicle: VehicleState) -> float:
         """The distance that is still to go, the way home included."""
-        return self._rest_of_leg(vehicle) + self.table(vehicle).distance
+        if vehicle.id not in self._state.working:
+            return 0.0
+        return vehicle.leg_left(self._now) + self._run(vehicle, timed=False).table.distance
 
     def distances(self) -> tuple[float, float]:
         """The whole fleet's, driven and planned."""
         if self._distances is None:
             working = self._state.working.values()
-            ahead = sum(map(self._rest_of_leg, working))
-            planned = sum(self.table(vehicle).distance for vehicle in working)
-            self._distances = max(0.0, self._state.totals.distance - ahead), ahead + planned
+            ahead = sum(vehicle.leg_left(self._now) for vehicle in working)
+            driven = max(0.0, self._state.totals.distance - ahead)
+            self._distances = driven, sum(map(self.planned, working))
         return self._distances
 
     def starts(self, order: OrderState) -> float:
-        """When its service started or will start; inf if it is on no vehicle."""
+        """When service at its own place started or will start; inf if that is not planned."""
         if order.served is not None:
             return order.served
-        if order.vehicle is None:
-            return math.inf
-        vehicle = self._state.vehicles[order.vehicle]
-        if order.status == "committed":
-            return max(vehicle.arrives, order.opens)
-        return self._run(vehicle).starts[order.id]
+        visits = self.visits_for(order)
+        return visits[-1].starts if visits and visits[-1].stop.kind == "order" else math.inf
+
+    def late_by(self, order: OrderState) -> float:
+        """By how much the order's worst stop is or will be behind its time."""
+        if not order.open:
+            return -math.inf if order.served is None else order.served - order.due
+        if visits := self.visits_for(order):
+            return max(max(visit.starts, self._now) - visit.due for visit in visits)
+        return self._late_by_at_best(order)
 
     def risk(self, order: OrderState) -> Risk:
         """Late once its time has passed; at risk if the plan, or a fresh vehicle, would be late."""
-        if order.due == math.inf or not order.open:
-            return "late" if order.late else ""
-        due = order.due + LATE_TOLERANCE
-        if self._now > due:
+        if not order.open:
+            return "late" if order.late and order.status == "served" else ""
+        due = min(order.due, window(order, order.to_collect)[1])
+        if due == math.inf:
+            return ""
+        if self._now > due + LATE_TOLERANCE:
             return "late"
-        if order.vehicle is None:
-            soonest = self._now + self._metric.leg(self._state.depot, order)[1]
-            return "at risk" if soonest > due else ""
-        return "at risk" if self.starts(order) > due else ""
+        return "at risk" if self.late_by(order) > LATE_TOLERANCE else ""
 
-    def stops(self, vehicle: VehicleState) -> list[OrderState]:
-        planned = [self._state.orders[stop] for stop in vehicle.route]
-        return [vehicle.target, *planned] if vehicle.target else planned
+    def risks(self) -> dict[str, Risk]:
+        """The open orders that are late or at risk. A route that is in time is not gone through."""
+        state, suspects = self._state, list(self._state.queue)
+        for vehicle in state.working.values():
+            run = self._run(vehicle)
+            suspects += run.visits if self._now > run.first_due else run.missed
+            if not vehicle.available:
+                suspects += [key for key, order in vehicle.cargo.items() if order.open]
+        return {key: risk for key in suspects if (risk := self.risk(state.orders[key]))}
 
-    def open_orders(self) -> Iterator[OrderState]:
-        yield from self._state.queue.values()
-        for vehicle in self._state.working.values():
-            yield from self.stops(vehicle)
+    def _late_by_at_best(self, order: OrderState) -> float:
+        """If a vehicle stood ready where its goods are, or else at the nearest depot."""
+        state, leg = self._state, self._metric.leg
+        if order.carrier:
+            origins = [state.vehicles[order.carrier].site]
+        else:
+            origins = [order.source] if order.source else state.depot_sites
+        drive = min((leg(origin, order)[1] for origin in origins), default=0.0)
+        ready = self._now if order.carrier else max(self._now, order.pickup_opens)
+        collected = ready - order.pickup_due if order.to_collect else -math.inf
+        return max(collected, ready + drive - order.due)
 
-    def _rest_of_leg(self, vehicle: VehicleState) -> float:
-        return vehicle.leg * (1 - vehicle.progress(self._now))
-
-    def _run(self, vehicle: VehicleState) -> _Run:
+    def _run(self, vehicle: VehicleState, timed: bool = True) -> _Run:
+        """Unless it is `timed`, it may be one that leaves at another time."""
         if run := self._checked.get(vehicle.id):
             return run
+        stage = vehicle.site, vehicle.target, vehicle.overdue, vehicle.out, len(vehicle.cargo)
+        terms = vehicle.plan, stage, self._edits
         leaves = max(free_at(vehicle, self._now), vehicle.holds_until or -math.inf)
-        terms = (vehicle.route, vehicle.site, leaves)
         run = self._runs.get(vehicle.id)
-        if run is None or run.terms != terms:
-            table = timetable(self._state, self._metric, vehicle, self._now)
-            run = _Run(terms, table, {visit.order.id: visit.starts for visit in table.visits})
-        self._runs[vehicle.id] = self._checked[vehicle.id] = run
+        if run is None or run.terms != terms or (timed and run.leaves != leaves):
+            table = Timetable(self._state, self._metric, vehicle, self._now)
+            run = self._runs[vehicle.id] = _Run(table, terms, leaves)
+        if run.leaves == leaves:
+            self._checked[vehicle.id] = run
         return run

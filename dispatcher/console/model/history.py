@@ -1,42 +1,26 @@
 """What the console remembers of a day's history. Each event is read once."""
 
-import copy
 import math
 from array import array
 from bisect import bisect_left
-from collections import defaultdict, deque
-from dataclasses import dataclass, field
+from collections import defaultdict
 
 from rich.cells import cell_len
 
 from dispatcher.console.model.odometer import Odometer
-from dispatcher.console.model.text import name
+from dispatcher.console.model.text import customer, name
+from dispatcher.console.model.vehicle_day import Deed, VehicleDay
 from dispatcher.core import events as ev
 from dispatcher.core.fold import apply
-from dispatcher.core.state import Activity, State, VehicleState
+from dispatcher.core.state import OrderState, State
+from instances.model import Kind
 
 CHECKPOINT_EVERY = 2000  # events
 MOST_CHECKPOINTS = 32
 
 _ROUTINE = (ev.Planned, ev.Departed, ev.Held)
-
-
-@dataclass
-class VehicleDay:
-    """One vehicle's day. Its last activities may lie ahead, and give way to later events."""
-
-    times: list[float] = field(default_factory=list)
-    activities: list[Activity] = field(default_factory=list)
-    served: list[ev.Served] = field(default_factory=list)
-
-    def note(self, vehicle: VehicleState, now: float) -> None:
-        kept = bisect_left(self.times, now)
-        del self.times[kept:], self.activities[kept:]
-        opens = vehicle.target.opens if vehicle.target else now
-        for time in sorted({now, vehicle.arrives, opens, vehicle.free}):
-            if time >= now and self.activities[-1:] != [activity := vehicle.activity(time)]:
-                self.times.append(time)
-                self.activities.append(activity)
+# These change a timetable, and may leave its stops as they are.
+_EDITS = (ev.OrderChanged, ev.WillFail, ev.Cancelled, ev.VehicleSet, ev.Resting, ev.WillRest)
 
 
 class History:
@@ -56,15 +40,22 @@ class History:
         self.switches: list[ev.SettingChanged] = []
         self.days: defaultdict[str, VehicleDay] = defaultdict(VehicleDay)
         self.listed = [0]  # the indexes of the events that the event pane lists
-        # A row of each of these for every order, and for every leg that a vehicle set out on.
+        self._edits: list[int] = []
+        self._stand_ins = [(0, "")]  # from which event on another solver plans, and which
+        # A row of each of these for every place of an order, and for every leg that was begun.
+        self.order_indexes: list[int] = []
         self.order_ids: list[str] = []
         self.order_points = array("d")
         self.leg_indexes: list[int] = []
         self.leg_vehicles: list[str] = []
         self.leg_points = array("d")
         self.served_points = array("d")
-        self.longest_id = 0
-        self.last_due = -math.inf
+        # What the day has had so far. Panes leave out the columns and signs that it has no use for.
+        self.longest_id = self.longest_customer = 0
+        self.longest_vehicle = max((cell_len(name(key)) for key in self._state.vehicles), default=0)
+        self.last_due = self.last_shift_end = -math.inf
+        self.kinds: set[Kind] = set()
+        self.has_breaks = self.has_shifts = self.has_reasons = False
 
     @property
     def behind(self) -> bool:
@@ -74,6 +65,18 @@ class History:
     def has_deadlines(self) -> bool:
         return self.last_due > -math.inf
 
+    @property
+    def pickups_only(self) -> bool:
+        return self.kinds <= {"pickup"}
+
+    def edits(self, count: int) -> int:
+        """For `Estimates`, after that many events."""
+        return bisect_left(self._edits, count)
+
+    def stand_in(self, count: int) -> str:
+        """The solver that planned last in place of the chosen one, after that many events."""
+        return self._stand_ins[bisect_left(self._stand_ins, (count,)) - 1][1]
+
     def read(self, most: float = math.inf) -> list[ev.Event]:
         """Read on, and give the events that were new."""
         events = self.events[self.count : int(min(len(self.events), self.count + most))]
@@ -82,7 +85,7 @@ class History:
             self._note(event)
             self.count += 1
             if self.count - self._checkpoints[-1][0] >= self._spacing:
-                self._checkpoints.append((self.count, _fork(self._state)))
+                self._checkpoints.append((self.count, self._state.copy()))
                 if len(self._checkpoints) > MOST_CHECKPOINTS:
                     self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
         return events
@@ -90,7 +93,7 @@ class History:
     def state_after(self, count: int, known: tuple[int, State] | None = None) -> State:
         """The state after that many events. A `known` earlier state may be moved on to it."""
         done, state = next(point for point in reversed(self._checkpoints) if point[0] <= count)
-        done, state = known if known and done <= known[0] <= count else (done, _fork(state))
+        done, state = known if known and done <= known[0] <= count else (done, state.copy())
         for event in self.events[done:count]:
             apply(state, event)
         return state
@@ -103,52 +106,73 @@ class History:
         self.queued[-1], self.open[-1] = len(state.queue), state.open_orders
         if not isinstance(event, _ROUTINE):
             self.listed.append(self.count)
+        if isinstance(event, _EDITS):
+            self._edits.append(self.count)
+        self._note_kind(event)
         vehicles = [getattr(event, "vehicle", None)]
+        if isinstance(event, ev.Planned):
+            vehicles = list(event.routes)
+        elif isinstance(event, ev.Cancelled | ev.OrderChanged):
+            vehicles = list(state.working)
+        for touched in vehicles:
+            if touched in state.vehicles:
+                if touched not in self.days:
+                    self.longest_vehicle = max(self.longest_vehicle, cell_len(name(touched)))
+                self.days[touched].note(state.vehicles[touched], event.t)
+        if isinstance(event, Deed):
+            self.days[event.vehicle].note_deed(event, self.count)
+
+    def _note_kind(self, event: ev.Event) -> None:
+        state = self._state
         match event:
-            case ev.Placed():
+            case ev.Placed() | ev.OrderChanged():
                 self.first_order = event.t if self.first_order is None else self.first_order
-                self.order_ids.append(event.order)
-                self.order_points.extend(state.orders[event.order].point)
-                self.longest_id = max(self.longest_id, cell_len(name(event.order)))
-                if event.due is not None:
-                    self.last_due = max(self.last_due, event.due)
+                self._note_order(state.orders[event.order])
             case ev.Departed():
                 vehicle = state.vehicles[event.vehicle]
                 self.odometer.set_out(event.t, event.arrives, event.distance)
+                self.days[vehicle.id].note_leg(event, self.count)
                 self.leg_indexes.append(self.count)
                 self.leg_vehicles.append(vehicle.id)
                 self.leg_points.extend((*vehicle.came_from.point, *vehicle.site.point))
             case ev.Served():
-                self.days[event.vehicle].served.append(event)
                 self.served_points.extend(state.orders[event.order].point)
+            case ev.Stranded():
+                for key in event.orders:
+                    self._note_order(state.orders[key])
+            case ev.VehicleSet():
+                self.has_breaks |= bool(event.break_length)
+                self.has_shifts |= (event.shift_start, event.shift_end) != (None, None)
+                self.last_shift_end = max(self.last_shift_end, event.shift_end or -math.inf)
+            case ev.Resting():
+                self.has_breaks = True
+            case ev.Holding():
+                self.has_reasons |= bool(event.reason)
             case ev.SettingChanged(name="policy" | "solver" | "depart"):
                 self.switches.append(event)
-            case ev.Planned():
-                vehicles = list(event.routes)
-            case ev.Cancelled():
-                vehicles = list(state.working)
-        for touched in vehicles:
-            if touched in state.vehicles:
-                self.days[touched].note(state.vehicles[touched], event.t)
+                if event.name == "solver":
+                    self._stands_in("")
+            case ev.FellBack():
+                self._stands_in("insertion")
+            case ev.Replanned() if event.solver == state.settings.solver:
+                self._stands_in("")
+            # Insertion also answers a few new orders on a large day, with nothing amiss.
+            case ev.Replanned() if event.solver != "insertion":
+                self._stands_in(event.solver)
 
+    def _note_order(self, order: OrderState) -> None:
+        for site in (order, order.source) if order.kind == "shipment" else (order,):
+            if site:
+                self.order_indexes.append(self.count)
+                self.order_ids.append(order.id)
+                self.order_points.extend(site.point)
+        self.kinds.add(order.kind)
+        self.longest_id = max(self.longest_id, cell_len(name(order.id)))
+        self.longest_customer = max(self.longest_customer, cell_len(customer(order.record)))
+        for due in (order.record.due, order.record.pickup_due):
+            if due is not None:
+                self.last_due = max(self.last_due, due)
 
-def _fork(state: State) -> State:
-    """A state that goes its own way. Orders that are closed never change, so they are shared."""
-    twin = copy.copy(state)
-    for attribute, value in vars(state).items():
-        if isinstance(value, dict | list | set | deque):
-            setattr(twin, attribute, value.copy())
-    twin.parameters = copy.deepcopy(state.parameters)
-    twin.totals = copy.copy(state.totals)
-    twin.totals.waits = state.totals.waits.copy()
-    orders = twin.orders
-    orders.update({key: copy.copy(order) for key, order in orders.items() if order.open})
-    twin.queue = {key: orders[key] for key in state.queue}
-    twin.recent = deque((orders[order.id] for order in state.recent), state.recent.maxlen)
-    twin.vehicles = {key: copy.copy(vehicle) for key, vehicle in state.vehicles.items()}
-    twin.working = {key: twin.vehicles[key] for key in state.working}
-    for vehicle in twin.vehicles.values():
-        vehicle.site = orders.get(vehicle.site.id, state.depot)
-        vehicle.came_from = orders.get(vehicle.came_from.id, state.depot)
-        vehicle.target = vehicle.target and orders[vehicle.target.id]
-    return twin
+    def _stands_in(self, solver: str) -> None:
+        if solver != self._stand_ins[-1][1]:
+            self._stand_ins.append((self.count, solver))

@@ -8,8 +8,10 @@ from functools import lru_cache
 from rich.cells import cell_len, set_cell_size
 
 from dispatcher.wording import plain
+from instances.model import OrderFields
 
 LONGEST_NAME = 24
+LONGEST_TEXT = 400
 
 # Terminals disagree on how wide these make a character: variation selectors and skin tones.
 _UNEVEN = re.compile("[\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]")
@@ -38,6 +40,17 @@ def name(text: str, width: int = LONGEST_NAME) -> str:
     return set_cell_size(text, width - width // 2 - 1) + "…" + tail
 
 
+def prose(text: str, most: int = LONGEST_TEXT) -> str:
+    """A reason or a note, made safe and no longer than anyone reads."""
+    return safe(text[:most]) + "…" * (len(text) > most)
+
+
+def customer(order: OrderFields, width: int = LONGEST_NAME) -> str:
+    """The name among an order's details, if it has one."""
+    text = order.details.get("name")
+    return clip(safe(text[: 4 * width].strip()), width) if text else ""
+
+
 @lru_cache(maxsize=1 << 16)
 def naturally(text: str) -> str:
     """A key that puts v2 before v10."""
@@ -62,4 +75,5 @@ def round_below(most: float) -> float:
 
 
 def amount(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.3g}"
+    number = round(number, 9) + 0.0  # what is left once goods are taken off again is not quite 0
+    return f"{number:,.0f}" if abs(number) >= 999.5 else f"{number:.3g}"

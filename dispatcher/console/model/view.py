@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 import time
 from bisect import bisect_left, bisect_right
 from collections import deque
@@ -9,7 +10,8 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Generic, Literal, NamedTuple, TypeVar
 
-from dispatcher.console.model.estimates import Estimates
+from dispatcher.console.model.alarms import Alarms
+from dispatcher.console.model.estimates import Estimates, Risk
 from dispatcher.console.model.history import History
 from dispatcher.console.model.text import round_below
 from dispatcher.core import events as ev
@@ -20,6 +22,7 @@ from dispatcher.runtime.clock import Clock
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.review import Review
 from dispatcher.runtime.session import Session
+from dispatcher.web.links import DriverLinks, links_of
 from dispatcher.wording import Units
 from feeds.messages import ChangeSetting
 from solvers.registry import solver_names
@@ -50,6 +53,7 @@ class View:
         self.jumps = 0  # counts the jumps in time, each of which outdates all that is cached
         self.stale = False  # whether something on screen lags, and needs another frame
         self.hurried = False  # whether a key waits for the frame that is being drawn
+        self.alarms = Alarms()
         self.show(source)
 
     def show(self, source: Session) -> None:
@@ -76,8 +80,43 @@ class View:
             self.state, self.now = self._source.state, self.present
             self.count = len(self.history.events)
         self.metric = self._source.metric
-        self.estimates.move_to(self.state, self.metric, self.now)
+        edits = self.history.edits
+        self._ahead.move_to(self._source.state, self.metric, self.present, edits(sys.maxsize))
+        self.estimates = self._back if self.past else self._ahead
+        if self.past:
+            self._back.move_to(self.state, self.metric, self.now, edits(self.count))
+        if session:
+            self.alarms.hear(news)
+            self._present_risks()
         return news
+
+    @property
+    def risks(self) -> dict[str, Risk]:
+        """The open orders that are late or at risk."""
+        if not self.history.has_deadlines:
+            return {}
+        if self.session and not self.past:
+            return self._present_risks()
+        return self._past_risks.get(self.estimates.risks, self.state.open_orders, timed=True)
+
+    @property
+    def day_now(self) -> tuple[State, Estimates]:
+        """The present, whichever moment is on screen. Alarms are about it."""
+        return self._source.state, self._ahead
+
+    @property
+    def links(self) -> DriverLinks | None:
+        return links_of(self._source)
+
+    def next_alarm(self) -> None:
+        """Go on to it, and select what it is about."""
+        if self.past:
+            self.look_at(math.inf)
+        if alarm := self.alarms.go_on():
+            if alarm.order is not None:
+                self.selected = Selection("order", alarm.order)
+            elif alarm.vehicle is not None:
+                self.selected = Selection("vehicle", alarm.vehicle)
 
     @property
     def present(self) -> float:
@@ -96,7 +135,9 @@ class View:
         start, session = self.state.start, self.session
         planned = start.length or start.closes
         if isinstance(session, Replay) and session.recording.messages:
-            planned = planned or session.recording.messages[-1].time
+            last = session.recording.messages[-1].time
+            planned = planned or max(last or 0.0, self.history.last_shift_end)
+        planned = planned or max(0.0, self.history.last_shift_end)
         if session is None or session.state.ended:
             return max(self.present, self.begins + 1)
         if planned and planned >= max(self.present, self.begins + 1):
@@ -122,6 +163,18 @@ class View:
     def size(self) -> int:
         """How much there is to draw, for `Cached`."""
         return self.state.open_orders + len(self.state.orders) // 8
+
+    def trips(self, vehicle: VehicleState) -> list[int]:
+        """For each visit ahead of the vehicle, which of its day's trips that is part of."""
+        day = self.history.days.get(vehicle.id)
+        trip, under_way = day.trips(self.count) if day else (0, False)
+        trips = []
+        for visit in self.estimates.visits(vehicle):
+            under_way &= visit.stop.kind != "depot"
+            trips.append(trip + (not under_way))
+            if visit.order and not under_way:
+                trip, under_way = trip + 1, True
+        return trips
 
     def ink(self, vehicle: str | None) -> str:
         known = self.state.vehicles.get(vehicle or "")
@@ -185,13 +238,30 @@ class View:
         self.past, self.now, self.count = True, tick, count
 
     def _begin(self, history: list[ev.Event]) -> None:
-        self.history, self.estimates = History(history), Estimates()
-        self.history.read()
+        self.history, self._ahead, self._back = History(history), Estimates(), Estimates()
+        self.estimates = self._ahead
+        self._risks: Cached[dict[str, Risk]] = Cached(self, of_present=True)
+        self._past_risks: Cached[dict[str, Risk]] = Cached(self)
+        events = self.history.read()
+        self.alarms.start_over()
+        if self.session:
+            self.alarms.hear(events, earlier=True)
         self.state = self._source.state
         self.units = Units(self.state.start)
         self.now, self.count, self.past = self.present, len(history), False
         self.jumps += 1
         self._asked: deque[ChangeSetting] = deque()
+
+    def _present_risks(self) -> dict[str, Risk]:
+        state, timed = self._source.state, self.history.has_deadlines
+
+        def look() -> dict[str, Risk]:
+            risks = self._ahead.risks() if timed else {}
+            if not self.history.behind:  # or an order served late would pass for one that mended
+                self.alarms.look(state, risks)
+            return risks
+
+        return self._risks.get(look, state.open_orders if timed else len(state.stuck), timed=timed)
 
     def _settle_settings(self, news: list[ev.Event]) -> None:
         for event in news:
@@ -209,8 +279,8 @@ class Cached(Generic[Value]):
     What is large follows the day less often, so that its share of the processor stays the same.
     """
 
-    def __init__(self, view: View) -> None:
-        self._view = view
+    def __init__(self, view: View, of_present: bool = False) -> None:
+        self._view, self._of_present = view, of_present
         self._terms: object = None
         self._facts: object = None
         self._since = 0.0
@@ -220,7 +290,10 @@ class Cached(Generic[Value]):
     ) -> Value:
         """New `terms` count at once. A `timed` value also changes with the day's clock."""
         view = self._view
-        terms, facts = (view.jumps, terms), (view.count, view.history.count, timed and view.now)
+        if self._of_present:
+            facts = len(view.history.events), view.history.count, timed and view.present
+        else:
+            terms, facts = (view.jumps, terms), (view.count, view.history.count, timed and view.now)
         if terms == self._terms:
             if facts == self._facts:
                 return self._value

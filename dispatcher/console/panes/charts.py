@@ -8,14 +8,24 @@ from functools import partial
 import numpy as np
 
 from dispatcher.console.drawing.canvas import Canvas
-from dispatcher.console.drawing.lines import Line, apart, fit, joined, message
+from dispatcher.console.drawing.lines import (
+    Line,
+    apart,
+    fit,
+    joined,
+    message,
+    most_needed,
+    width_of,
+)
 from dispatcher.console.drawing.phrases import labelled
 from dispatcher.console.model.text import name
 from dispatcher.console.model.view import Cached, View
 from dispatcher.console.panes.base import Pane
+from solvers.base import Progress
 from solvers.problem import Floats
 
 MOST_REPORTS = 400  # of a solve, that are drawn
+LEAST_WIDTH_FOR_SOLVE = 54
 
 
 class ChartsPane(Pane):
@@ -24,8 +34,10 @@ class ChartsPane(Pane):
     def __init__(self, view: View) -> None:
         super().__init__(view)
         self._cached: Cached[list[Line]] = Cached(view)
+        self._solve_in_note = False
 
     def draw(self, width: int, height: int) -> list[Line]:
+        self._solve_in_note = False
         if height < 5:
             return message("Press z for more room.", width, height)
         if self.view.session is None or self.view.past:  # no earlier solve is kept
@@ -33,10 +45,28 @@ class ChartsPane(Pane):
         if height >= 18:
             rows = height // 3
             return self._day(width, height - rows) + self._solve(width, rows)
-        side = max(14, width // 3)
-        left, right = self._day(width - side - 2, height), self._solve(side, height)
+        if width < LEAST_WIDTH_FOR_SOLVE or not _gain(self._reports()):
+            self._solve_in_note = True
+            return self._day(width, height)
+        side = width // 3
+        left, right = self._day(width - side - 3, height), self._solve(side, height)
         right += [[] for _ in range(height - len(right))]
-        return [fit(a, width - side) + b for a, b in zip(left, right, strict=True)]
+        return [
+            [*fit(a, width - side - 3), (" │ ", "faint"), *b]
+            for a, b in zip(left, right, strict=True)
+        ]
+
+    def note(self, width: int) -> Line:
+        """A solve that has no chart, for want of room or of anything to draw."""
+        reports = self._reports() if self._solve_in_note else []
+        if not reports:
+            return []
+        best = self.view.units.distance(reports[-1].best)
+        parts: list[Line] = [labelled(self._solve_title(), best), [(_gain(reports), "good")]]
+        parts += _facts(reports[-1])
+        parts = [part for part in parts if width_of(part)]
+        kept = most_needed([*map(width_of, parts)], range(len(parts)), width, 2)
+        return joined(parts[index] for index in kept)
 
     def _day(self, width: int, height: int) -> list[Line]:
         draw = partial(self._draw_day, width, height)
@@ -54,26 +84,24 @@ class ChartsPane(Pane):
         most = unserved.max(initial=0)
         _plot(queue, unserved, 0, most, "dim")
         _plot(queue, np.where(queued > 0, queued, np.nan), 0, most, "warn", filled=True)
-        axis = Canvas(width, 1)
-        ends = view.dated(view.horizon)
-        axis.write(0, 0, view.dated(view.begins), "dim")
-        axis.write(width - len(ends), 0, ends, "dim")
-        for switch in history.switches:
+        marks = []
+        for switch in reversed(history.switches):
             if switch.t <= view.now:
                 share = max(0.0, switch.t - view.begins) / (view.horizon - view.begins)
                 column = min(width - 1, int(share * width))
                 distance.rule(column, "good")
                 queue.rule(column, "good")
-                axis.write(column, 0, f"▲{name(switch.value)} ", "good")
+                marks.append((column, f"▲{name(switch.value)}", "good"))
+        marks += [(0, view.dated(view.begins), "dim"), (width, view.dated(view.horizon), "dim")]
         state = view.state
         counts = labelled("queue", f"{len(state.queue):,}", "warn bold")
         counts += labelled("  open", f"{state.open_orders:,}")
         return [
-            labelled("distance", view.units.distance(view.estimates.distances()[0]), "accent bold"),
+            labelled("driven", view.units.distance(view.estimates.distances()[0]), "accent bold"),
             *distance.lines(),
-            apart(counts, labelled("peak", f"{most:,.0f}", "dim"), width),
+            apart(counts, labelled("  peak", f"{most:,.0f}", "dim"), width),
             *queue.lines(),
-            *axis.lines(),
+            _axis(marks, width),
         ]
 
     def _sample(self, series: "array[float]", edges: Floats) -> Floats:
@@ -88,41 +116,82 @@ class ChartsPane(Pane):
         highest: Floats = np.maximum(np.maximum.reduceat(values, firsts), values[lasts])
         return highest
 
-    def _solve(self, width: int, height: int) -> list[Line]:
+    def _solve_title(self) -> str:
         assert self.view.session
-        planner = self.view.session.planner
-        running = planner.phase in ("solving", "improving")
-        title: Line = [("this solve" if running else "last solve", "dim")]
-        every = planner.progress[:: len(planner.progress) // MOST_REPORTS + 1]
-        reports = [r for r in (*every, *planner.progress[-1:]) if math.isfinite(r.best)]
-        if not reports:
+        running = self.view.session.planner.phase in ("solving", "improving")
+        return "this solve" if running else "last solve"
+
+    def _reports(self) -> list[Progress]:
+        assert self.view.session
+        progress = self.view.session.planner.progress
+        every = progress[:: len(progress) // MOST_REPORTS + 1]
+        return [report for report in (*every, *progress[-1:]) if math.isfinite(report.best)]
+
+    def _solve(self, width: int, height: int) -> list[Line]:
+        title: Line = [(self._solve_title(), "dim")]
+        if not (reports := self._reports()):
             return [title, *message("none yet", width, height - 1)]
-        last, canvas = reports[-1], Canvas(width, height - 3)
-        best = np.array([report.best for report in reports])
-        steps = np.maximum.accumulate([report.iteration for report in reports])
-        # Most of the gain comes in the first steps, so they get more of the width.
-        marks = steps[0] + np.ptp(steps) * np.linspace(0, 1, 2 * width) ** 2
-        at = steps.searchsorted(marks, "right") - 1
-        spread = np.ptp(best)
-        low, high = best.min() - (spread / 8 or 1), best.max() + (not spread)
-        if last.bound is not None and math.isfinite(last.bound):
-            low = min(low, last.bound)
-            _plot(canvas, np.full(2 * width, last.bound), low, high, "dim")
-        _plot(canvas, best[at], low, high, "good")
-        gain = f"{last.best / best[0] - 1:+.1%}" if best[0] and spread else ""
-        facts = [labelled("step", f"{last.iteration:,}")]
-        if last.optimal:
-            facts.insert(0, [("optimal", "good")])
-        elif last.bound is not None:
-            facts.insert(0, labelled("bound", f"{last.bound:,.0f}"))
-        if last.diversity is not None:
-            facts.append(labelled("diversity", f"{last.diversity:.0%}"))
+        if gain := _gain(reports):
+            chart = _convergence(reports, Canvas(width, height - 3))
+        else:
+            chart = message("It kept its first plan.", width, height - 3)
+        facts = _facts(reports[-1])
+        kept = most_needed([*map(width_of, facts)], range(len(facts)), width, 2)
         return [
             apart(title, [(gain, "good")], width),
-            *canvas.lines(),
-            labelled("best", self.view.units.distance(last.best), "good bold"),
-            joined(facts),
+            *chart,
+            *[[]] * (height - 3 - len(chart)),
+            labelled("best", self.view.units.distance(reports[-1].best), "good bold"),
+            joined(facts[index] for index in kept),
         ]
+
+
+def _gain(reports: list[Progress]) -> str:
+    first, last = (reports[0].best, reports[-1].best) if reports else (0.0, 0.0)
+    return f"{last / first - 1:+.1%}" if first and last != first else ""
+
+
+def _facts(last: Progress) -> list[Line]:
+    facts = [labelled("step", f"{last.iteration:,}")]
+    if last.optimal:
+        facts.insert(0, [("optimal", "good")])
+    elif last.bound is not None:
+        facts.insert(0, labelled("bound", f"{last.bound:,.0f}"))
+    if last.diversity is not None:
+        facts.append(labelled("diversity", f"{last.diversity:.0%}"))
+    return facts
+
+
+def _convergence(reports: list[Progress], canvas: Canvas) -> list[Line]:
+    best, bound = np.array([report.best for report in reports]), reports[-1].bound
+    steps = np.maximum.accumulate([report.iteration for report in reports])
+    # Most of the gain comes in the first steps, so they get more of the width.
+    marks = steps[0] + np.ptp(steps) * np.linspace(0, 1, 2 * canvas.width) ** 2
+    values = best[steps.searchsorted(marks, "right") - 1]
+    values[0] = best[0]  # several reports may share the first step
+    low, high = best.min() - np.ptp(best) / 8, best.max()
+    if bound is not None and math.isfinite(bound):
+        low = min(low, bound)
+        _plot(canvas, np.full(2 * canvas.width, bound), low, high, "dim")
+    _plot(canvas, values, low, high, "good")
+    return canvas.lines()
+
+
+def _axis(marks: list[tuple[int, str, str]], width: int) -> Line:
+    """Each label at its column, if no earlier one is in its way. A switch shrinks to its sign."""
+    axis = Canvas(width, 1)
+    taken: set[int] = set()
+    for column, label, ink in marks:
+        forms = [(min(column, width - len(label)), label)]
+        if label.startswith("▲"):
+            forms = [(column, label), (column + 1 - len(label), label[1:] + "▲"), (column, "▲")]
+        for first, text in forms:
+            cells = range(first, first + len(text))
+            if first >= 0 and cells.stop <= width and taken.isdisjoint(cells):
+                axis.write(first, 0, text, ink)
+                taken.update(range(first - 1, cells.stop + 1))
+                break
+    return axis.lines()[0]
 
 
 def _plot(

@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 
-from dispatcher.console.drawing.event_text import describe, is_alarm
+from dispatcher.console.drawing.event_text import describe, is_alarming
 from dispatcher.console.drawing.lines import Line, fit, message, on, wrap
 from dispatcher.console.model.view import Selection, View
 from dispatcher.console.panes.base import Pane
+from dispatcher.core import events as ev
 
 MOST_LINES = 4  # for one event, unless the cursor is on it
-ALARM_STAYS = 40  # events for which the latest alarm is kept in sight
+MISHAP_STAYS = 40  # events for which the latest drop-out or rejected line is kept in sight
 SEARCHED_A_FRAME = 1500
 
 
@@ -41,7 +42,7 @@ class EventsPane(Pane):
             rows = self._rows(listed, width, height)
         rows = rows[-height:]
         if self._cursor is None and height > 4:
-            self._keep_alarm(rows, listed, width)
+            self._keep_mishap(rows, listed, width)
         self._drawn = [at for at, _ in rows]
         self.page = max(1, len(set(self._drawn)) - 1)
         self.extent = self._bottom - self.page, self.page + 1, count
@@ -73,10 +74,10 @@ class EventsPane(Pane):
             elif vehicle := getattr(event, "vehicle", None):
                 self.view.selected = Selection("vehicle", vehicle)
 
-    def _keep_alarm(self, rows: list[tuple[int, Line]], listed: list[int], width: int) -> None:
-        """The latest alarm takes the top rows when it would scroll out of them."""
-        recent = range(self._bottom, max(-1, self._bottom - ALARM_STAYS), -1)
-        latest = next((i for i in recent if is_alarm(self.view.history.events[listed[i]])), None)
+    def _keep_mishap(self, rows: list[tuple[int, Line]], listed: list[int], width: int) -> None:
+        """The latest mishap that raises no alarm takes the top rows, and is not scrolled out."""
+        recent = range(self._bottom, max(-1, self._bottom - MISHAP_STAYS), -1)
+        latest = next((i for i in recent if self._stays(listed[i])), None)
         if latest is None or latest > rows[0][0]:
             return
         lines = self._lines(listed, latest, width)
@@ -85,6 +86,13 @@ class EventsPane(Pane):
         covered = rows[len(lines) - 1][0]
         rows[:] = [(at, [] if at == covered else line) for at, line in rows]  # none is left in part
         rows[: len(lines)] = [(latest, line) for line in lines]
+
+    def _stays(self, index: int) -> bool:
+        event = self.view.history.events[index]
+        if isinstance(event, ev.Unavailable):
+            vehicle = self.view.state.vehicles[event.vehicle]
+            return not (vehicle.available or vehicle.recalled)
+        return isinstance(event, ev.Rejected)
 
     def _start_over(self) -> None:
         self._cursor = None
@@ -104,6 +112,8 @@ class EventsPane(Pane):
             for index in listed[self._searched : self._searched + SEARCHED_A_FRAME]:
                 event = history.events[index]
                 words = "".join(text for text, _ in describe(view, event))
+                if order := view.day_now[0].orders.get(getattr(event, "order", None) or ""):
+                    words += " " + " ".join(order.record.details.values())
                 if self.matches(f"{event.__struct_config__.tag} {words}"):
                     self._found.append(index)
                 self._searched += 1
@@ -131,6 +141,6 @@ class EventsPane(Pane):
                 fit([(" " * len(stamp) if row else stamp, "dim"), *part], width)
                 for row, part in enumerate(parts if at == self._cursor else parts[:MOST_LINES])
             ]
-            back = "cursor" if at == self._cursor else "alarm" if is_alarm(event) else None
+            back = "cursor" if at == self._cursor else "alarm" if is_alarming(event) else None
             self._wrapped[key] = [on(line, back) for line in lines] if back else lines
         return self._wrapped[key]

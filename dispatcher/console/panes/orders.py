@@ -1,15 +1,17 @@
 """The orders, with the queue at their head."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.lines import Line
-from dispatcher.console.model.text import amount, name, naturally, safe
+from dispatcher.console.model.text import amount, customer, name, naturally, prose
 from dispatcher.console.model.view import View
 from dispatcher.console.panes.table import TableColumn, TablePane
 from dispatcher.core.state import OrderState
+
+LEAST_CUSTOMER = 10  # cells, below which a name says too little
 
 
 class OrdersPane(TablePane[OrderState]):
@@ -24,9 +26,14 @@ class OrdersPane(TablePane[OrderState]):
         return self.view.state.orders
 
     def words(self, row: OrderState) -> str:
-        return (
-            f"{row.id} {row.status} {phrases.order_status(self.view, row)[0]} {row.vehicle or ''}"
-        )
+        record, status = row.record, phrases.order_status(self.view, row)[0]
+        words = [row.id, row.status, status, row.vehicle or "", *record.details.values()]
+        if not self.view.history.pickups_only:
+            words += [row.kind, record.depot or ""]
+        return " ".join([*words, *record.needs, row.failure or ""])
+
+    def standing(self, row: OrderState) -> object:
+        return row.status
 
     def preface(self, width: int) -> list[Line]:
         view, state = self.view, self.view.state
@@ -37,15 +44,15 @@ class OrdersPane(TablePane[OrderState]):
             queue = [("queue empty", "dim")]
         lines = [[*queue, (" · replan ", "dim"), (phrases.next_replan(view), "text")]]
         if state.stuck:
-            reason = safe(next(reversed(state.stuck.values())))
+            reason = prose(next(reversed(state.stuck.values())))
             lines.append([(f"{len(state.stuck):,} unplanned: {reason}", "bad")])
         return lines
 
     def columns(self, width: int) -> list[TableColumn[OrderState]]:
-        view = self.view
-        ids = max(3, min(width // 4, view.history.longest_id))
-        clock = phrases.time_width(view)
-        vans = max(4, min(width // 6, max(map(len, view.state.start.names), default=0)))
+        view, history = self.view, self.view.history
+        ids = max(3, min(width // 3, history.longest_id))
+        clock, urgency = phrases.time_width(view), partial(_urgency, view.risks)
+        vans = max(4, min(width // 4, history.longest_vehicle))
 
         def ink(order: OrderState) -> str:
             return "text" if order.open else "dim"
@@ -57,28 +64,60 @@ class OrdersPane(TablePane[OrderState]):
             return [(name(order.vehicle or "", vans), view.ink(order.vehicle))]
 
         figures = partial(TableColumn[OrderState].of_figures, ink=ink)
-        columns = [
-            TableColumn("id", ids, title, lambda o: naturally(o.id)),
-            TableColumn("status", 11, lambda o: [phrases.order_status(view, o)], self._urgency),
-            TableColumn("on", vans, vehicle, lambda o: naturally(o.vehicle or ""), rank=2),
-            figures("demand", 6, lambda o: o.demand, amount, rank=4),
-            figures("age", 7, self._age, view.units.duration, rank=1),
-            figures("at", clock, view.estimates.starts, view.time, rank=2),
+        columns = [TableColumn("id", ids, title, lambda o: naturally(o.id))]
+        if history.longest_customer:
+            room = max(4, min(history.longest_customer, max(LEAST_CUSTOMER, width // 4)))
+            columns.append(
+                TableColumn(
+                    "name",
+                    room,
+                    lambda o: [(customer(o.record, room), ink(o))],
+                    lambda o: naturally(customer(o.record)),
+                    rank=1,
+                )
+            )
+        if len(history.kinds) > 1:
+            kind = TableColumn[OrderState]("kind", 8, lambda o: [(o.kind, "dim")], _kind, rank=6)
+            columns.append(kind)
+        columns += [
+            TableColumn("status", 11, lambda o: [phrases.order_status(view, o)], urgency),
+            TableColumn("on", vans, vehicle, lambda o: naturally(o.vehicle or ""), rank=3),
         ]
-        if view.history.has_deadlines:
-            columns.append(figures("due", clock, lambda o: o.due, view.time, rank=3))
+        for at, key in enumerate(view.state.amounts or ("",)):
+            heading = name(key, 8) or "demand"
+            cells = max(5, len(heading))
+            columns.append(
+                figures(heading, cells, partial(_goods, at), amount, rank=7 if at else 5)
+            )
+        columns += [
+            # Where customers have names, those tell more than an order's age.
+            figures("age", 7, self._age, view.units.duration, 8 if history.longest_customer else 1),
+            figures(
+                "at", clock, view.estimates.starts, view.time, 2 if history.longest_customer else 3
+            ),
+        ]
+        if history.has_deadlines:
+            columns.append(figures("due", clock, lambda o: o.due, view.time, rank=4))
         return columns
 
     def _age(self, order: OrderState) -> float:
-        if order.status == "cancelled":
+        if not order.open and order.served is None:
             return math.inf
         return (self.view.now if order.served is None else order.served) - order.placed
 
-    def _urgency(self, order: OrderState) -> tuple[int, float]:
-        """The queue, what runs late, the rest and what is done. By age, which no replan changes."""
-        if order.status == "queued":
-            return 0, order.placed
-        if not order.open:
-            return 4, -(order.served or order.placed)
-        rank = 1 if self.view.estimates.risk(order) else 2 if order.status == "committed" else 3
-        return rank, order.placed
+
+def _urgency(risks: Collection[str], order: OrderState) -> tuple[int, float]:
+    """The queue, what runs late, the rest and what is done. By age, which no replan changes."""
+    if order.status == "queued":
+        return 0, order.placed
+    if not order.open:
+        return 4 if order.status == "failed" else 5, -(order.served or order.placed)
+    return 1 if order.id in risks else 2 if order.status == "committed" else 3, order.placed
+
+
+def _kind(order: OrderState) -> str:
+    return order.kind
+
+
+def _goods(at: int, order: OrderState) -> float:
+    return order.goods[at]

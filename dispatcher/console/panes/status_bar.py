@@ -2,9 +2,11 @@
 
 import time
 from collections import Counter
+from itertools import chain
 from pathlib import PurePath
 
 from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.alarm_text import alarm_ink, alarm_text
 from dispatcher.console.drawing.line_widget import LineWidget
 from dispatcher.console.drawing.lines import (
     Line,
@@ -18,10 +20,11 @@ from dispatcher.console.drawing.lines import (
 )
 from dispatcher.console.drawing.phrases import labelled
 from dispatcher.console.model.text import amount, name, safe
-from dispatcher.console.model.view import Cached, View
+from dispatcher.console.model.view import View
 from dispatcher.runtime.session import Session
 
 MOST_BANNER_LINES = 3
+LEAST_WIDTH_FOR_HINTS = 60
 
 _SPINNER = "⠋⠙⠸⠴⠦⠇"
 _FEED_INKS = {"reading": "good", "waiting": "warn", "ended": "dim", "failed": "bad bold"}
@@ -31,7 +34,6 @@ class StatusBar(LineWidget):
     def __init__(self, view: View) -> None:
         super().__init__()
         self._view = view
-        self._risks: Cached[Counter[str]] = Cached(view)
 
     def draw(self, width: int, height: int) -> list[Line]:
         lines = [on(line, "bar") for line in (self._settings(width), self._figures(width))]
@@ -40,47 +42,51 @@ class StatusBar(LineWidget):
     def _settings(self, width: int) -> Line:
         view, session = self._view, self._view.session
         title = ", ".join(PurePath(part).name for part in view.state.start.name.split(", "))
-        depart = view.setting("depart")
+        depart, stand_in = view.setting("depart"), view.history.stand_in(view.count)
         parts: list[tuple[int, Line]] = [
             (0, [_mode(view), (f" {view.dated(view.now):>5}", "text bold")]),
             (3, _pace(view)),
             (0, labelled("policy", name(view.setting("policy")), "accent bold")),
             (0, labelled("solver", name(view.setting("solver")), "accent bold") + _solving(view)),
-            (4 if depart == "now" else 2, labelled("depart", depart, "accent bold")),
+            (1, [(f"{name(stand_in)} stands in", "warn bold")] if stand_in else []),
+            (4 if depart == "now" else 1, labelled("depart", depart, "accent bold")),
         ]
         return _share(parts, [(name(title or "dispatcher") + " ", "text bold")], width, not session)
 
     def _figures(self, width: int) -> Line:
         view, state, totals = self._view, self._view.state, self._view.state.totals
         driven, planned = view.estimates.distances()
-        risks = self._risks.get(self._count_risks, state.open_orders, timed=True)
+        risks = Counter(view.risks.values())
         overdue = sum(vehicle.overdue for vehicle in state.working.values())
 
         def flag(number: int, words: str, ink: str) -> Line:
             return [(f"{'!' if ink != 'dim' else '+'} {number:,} {words}", ink)] if number else []
 
         parts: list[tuple[int, Line]] = [
-            (0, labelled(" distance", view.units.distance(driven), "text bold")),
+            (
+                0,
+                labelled(
+                    " distance" if state.ended else " driven",
+                    view.units.distance(driven),
+                    "text bold",
+                ),
+            ),
             (4, [(f"+{planned:,.1f} planned", "dim")] if planned else []),
             (0, labelled("served", f"{totals.served:,}/{len(state.orders):,}", "text bold")),
             (2, labelled("queue", f"{len(state.queue):,}", "warn bold" if state.queue else "text")),
             (1, flag(totals.late + risks["late"], "late", "bad bold")),
             (1, flag(risks["at risk"], "at risk", "warn bold")),
             (1, flag(overdue, "overdue", "bad bold")),
+            (1, flag(len(state.stuck), "unplanned", "bad bold")),
+            (2, flag(totals.failed, "failed", "bad")),
             (3, flag(totals.rejected, "rejected", "bad")),
             (5, flag(len(state.held), "for later", "dim")),
         ]
         return _share(parts, _feeds(view.session) if view.session else [], width, True)
 
-    def _count_risks(self) -> Counter[str]:
-        estimates = self._view.estimates
-        return Counter(
-            map(estimates.risk, estimates.open_orders() if self._view.history.has_deadlines else ())
-        )
-
 
 def banners(view: View, width: int) -> list[Line]:
-    """A banner for each thing that is wrong, for as long as it is."""
+    """A banner for each thing that is wrong, for as long as it is, and one for the alarms."""
     if (session := view.session) is None:
         return []
     found = [(f"Halted: {session.error}", "bad")] if session.error else []
@@ -98,7 +104,36 @@ def banners(view: View, width: int) -> list[Line]:
         for text, back in found
         for line in wrap([(f"! {safe(text)}", "page bold")], width - 2)
     ]
-    return lines[:MOST_BANNER_LINES]
+    return lines[:MOST_BANNER_LINES] + _alarm(view, width)
+
+
+def _alarm(view: View, width: int) -> list[Line]:
+    """One alarm, and how many wait. Only a notice, or one that the user went to, may wrap."""
+    alarms = view.alarms
+    if (alarm := alarms.shown) is None:
+        return []
+    ink, waiting = alarm_ink(alarm), len(alarms)
+    place = alarms.waiting.index(alarm) + 1 if alarms.visited else 1
+    count = f" {place:,}/{waiting:,}" * (waiting > 1)
+    mark = [(f" {'i' if alarm.cause == 'columns' else '!'}{count} ", f"page bold on {ink}")]
+    words = ("next" if waiting > 1 else "show", "dismiss")
+    hints: Line = []
+    for key, word in zip(alarms.keys, words, strict=True):
+        if key and (word != "show" or alarm.order is not None or alarm.vehicle is not None):
+            hints += [(f" {key}", "accent bold"), (f" {word} ", "dim")]
+    hints = hints if width >= LEAST_WIDTH_FOR_HINTS else []
+    room = width - width_of(mark) - width_of(hints) - 1
+    text = [(alarm_text(view, alarm), f"{ink} bold")]
+    wraps = alarms.visited or (alarm.order is None and alarm.vehicle is None)
+    parts = wrap(text, room) if wraps else [text]
+    if len(parts) > MOST_BANNER_LINES:
+        parts[MOST_BANNER_LINES - 1 :] = [[*chain(*parts[MOST_BANNER_LINES - 1 :])]]
+    indent = [(" " * width_of(mark), "text")]
+    lines = [
+        [*(indent if row else mark), (" ", "text"), *fit(part, room), *([] if row else hints)]
+        for row, part in enumerate(parts)
+    ]
+    return [on(fit(line, width), "alarm" if ink == "bad" else "bar") for line in lines]
 
 
 def _share(parts: list[tuple[int, Line]], right: Line, width: int, reserve: bool) -> Line:

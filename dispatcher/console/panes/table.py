@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from functools import partial
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from rich.cells import set_cell_size
 
 from dispatcher.console.drawing.lines import Line, fit, joined, message, most_needed, on
 from dispatcher.console.model.view import Cached, Selection, View
@@ -39,6 +42,12 @@ class TableColumn(Generic[Row]):
         return cls(title, width, cell, value, rank, right=True)
 
 
+class _KeptRow(NamedTuple):
+    terms: object  # its id, and how the table was arranged
+    standing: object  # when the cursor came to it
+    place: int
+
+
 class TablePane(Pane, Generic[Row]):
     """The cursor is the view's selection, so it stays with its row however the rows move."""
 
@@ -53,6 +62,7 @@ class TablePane(Pane, Generic[Row]):
         self._cached: Cached[tuple[list[str], dict[str, int]]] = Cached(view)
         self._top = self._first_line = 0
         self._followed: str | None = None
+        self._kept: _KeptRow | None = None
         self._shown: list[TableColumn[Row]] = []
         self._drawn: list[str] = []
 
@@ -64,6 +74,10 @@ class TablePane(Pane, Generic[Row]):
 
     def words(self, row: Row) -> str:
         """What the filter looks through."""
+        raise NotImplementedError
+
+    def standing(self, row: Row) -> object:
+        """When this changes for the row under the cursor, the row keeps its place on screen."""
         raise NotImplementedError
 
     def preface(self, width: int) -> list[Line]:
@@ -130,24 +144,43 @@ class TablePane(Pane, Generic[Row]):
         self._top += 3 * down
         self._drawn = []  # so that the cursor may scroll out of sight
 
-    def _cursor(self) -> int | None:
+    def _selected(self) -> str | None:
         row = self.view.vehicle if self.kind == "vehicle" else self.view.order
-        return self._arranged()[1].get(row.id) if row else None
+        return row.id if row else None
+
+    def _cursor(self) -> int | None:
+        key = self._selected()
+        return None if key is None else self._arranged()[1].get(key)
 
     def _heading(self, column: TableColumn[Row]) -> Line:
         if column.title != self._sorted_by:
             return fit([(column.title, "dim")], column.width, column.right)
-        title = column.title[: column.width - 1] + ("↓" if self._descending else "↑")
+        title = set_cell_size(column.title, column.width - 1).rstrip() + (
+            "↓" if self._descending else "↑"
+        )
         return fit([(title, "text bold")], column.width, column.right)
 
     def _arranged(self) -> tuple[list[str], dict[str, int]]:
+        """A row that is cancelled under the cursor would else take the cursor to the far end."""
+        key, kept = self._selected(), self._kept
         terms = self.filter, self._sorted_by, self._descending
-        return self._cached.get(self._arrange, len(self.rows()), terms, timed=True)
+        mark = key, terms, self.view.jumps
+        standing = None if key is None else self.standing(self.rows()[key])
+        changed = kept is not None and kept.terms == mark and kept.standing != standing
+        stays = (key, kept.place) if key is not None and kept and changed else None
+        arrange = partial(self._arrange, stays)
+        keys, places = self._cached.get(arrange, len(self.rows()), (terms, stays), timed=True)
+        if not changed:
+            self._kept = _KeptRow(mark, standing, places[key]) if key in places else None
+        return keys, places
 
-    def _arrange(self) -> tuple[list[str], dict[str, int]]:
+    def _arrange(self, stays: tuple[str, int] | None) -> tuple[list[str], dict[str, int]]:
         rows = self.rows()
         keys = [key for key in rows if not self.filter or self.matches(self.words(rows[key]))]
         order = next((c.key for c in self.columns(0) if c.title == self._sorted_by), None)
         if order:
             keys.sort(key=lambda key: order(rows[key]), reverse=self._descending)
+        if stays and stays[0] in keys:
+            keys.remove(stays[0])
+            keys.insert(stays[1], stays[0])
         return keys, {key: index for index, key in enumerate(keys)}

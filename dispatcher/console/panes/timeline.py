@@ -1,15 +1,17 @@
-"""Each vehicle's day as a bar."""
+"""Each vehicle's day as a bar, with its shift and its break."""
 
 import math
 from bisect import bisect_right
 from itertools import groupby
 
-from dispatcher.console.drawing.lines import Line, joined, most_needed
-from dispatcher.console.model.history import VehicleDay
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.lines import Line, Span, joined, most_needed, width_of
 from dispatcher.console.model.text import round_below
+from dispatcher.console.model.vehicle_day import Deed, VehicleDay
 from dispatcher.console.model.view import Cached, View
 from dispatcher.console.panes.table import TableColumn
 from dispatcher.console.panes.vehicles import FleetPane
+from dispatcher.core import events as ev
 from dispatcher.core.state import Activity, VehicleState
 
 # Without an ink of its own a sign takes the vehicle's.
@@ -18,15 +20,19 @@ _SIGNS: dict[Activity, tuple[str, str]] = {
     "driving": ("━", ""),
     "returning": ("─", ""),
     "serving": ("■", ""),
+    "loading": (phrases.DEPOT, ""),
+    "resting": (phrases.BREAK, "accent"),
+    "off": (" ", "dim"),
     "holding": ("░", "warn"),
     "early": ("·", "dim"),
     "waiting": ("·", "dim"),
     "overdue": ("!", "bad bold"),
     "unavailable": ("×", "bad"),
+    "stranded": ("×", "bad bold"),
 }
 DAY = 24 * 60
 _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
-_LEGEND: tuple[Activity, ...] = ("driving", "serving", "holding", "unavailable", "waiting")
+_SHIFT = "[]"
 
 
 class TimelinePane(FleetPane):
@@ -38,7 +44,7 @@ class TimelinePane(FleetPane):
         self._bars: Cached[dict[str, Line]] = Cached(view)
 
     def columns(self, width: int) -> list[TableColumn[VehicleState]]:
-        view, names = self.view, self.name_column(width // 6)
+        view, names = self.view, self.name_column(width // 4)
         cells = max(1, width - names.width - 1)
         step = (view.horizon - view.begins) / cells
         bars = self._bars.get(dict, view.size, (cells, step), timed=True) if width else {}
@@ -53,8 +59,19 @@ class TimelinePane(FleetPane):
     def note(self, width: int) -> Line:
         if self.filter:
             return super().note(width)
-        keys = [[(_SIGNS[a][0], _SIGNS[a][1] or "text"), (f" {a}", "dim")] for a in _LEGEND]
-        kept = most_needed([len(a) + 2 for a in _LEGEND], range(len(keys)), width, 1)
+        history = self.view.history
+        offered = [
+            (_SIGNS["driving"], "driving", True),
+            (_SIGNS["serving"], "serving", True),
+            (_SIGNS["loading"], "loading", "delivery" in history.kinds),
+            (_SIGNS["resting"], "break", history.has_breaks),
+            ((_SHIFT, "text"), "shift", history.has_shifts),
+            (_SIGNS["holding"], "holding", True),
+            (_SIGNS["unavailable"], "unavailable", True),
+            (_SIGNS["waiting"], "waiting", True),
+        ]
+        keys = [[(s, ink or "text"), (f" {word}", "dim")] for (s, ink), word, has in offered if has]
+        kept = most_needed([*map(width_of, keys)], range(len(keys)), width, 1)
         return joined((keys[index] for index in kept), " ")
 
     def _axis(self, cells: int, step: float) -> str:
@@ -74,13 +91,47 @@ class TimelinePane(FleetPane):
 
     def _bar(self, vehicle: VehicleState, cells: int, step: float) -> Line:
         view = self.view
-        day, begins = view.history.days.get(vehicle.id, VehicleDay()), view.begins
-        signs, now = [], view.now
-        for cell in range(min(cells, int(max(0, now - begins) / step) + 1)):
-            at = bisect_right(day.times, min(now, begins + (cell + 0.5) * step))
-            signs.append(_SIGNS[day.activities[at - 1] if at else "idle"])
-        for served in day.served[: vehicle.stops]:  # a stop may be too short to fill a cell
-            cell = min(len(signs) - 1, int((served.t - begins) / step))
-            signs[cell] = (_SIGNS["serving"][0], "bad" if served.late else "")
+        day, begins, now = view.history.days.get(vehicle.id, VehicleDay()), view.begins, view.now
+
+        def cell_at(tick: float) -> int:
+            return min(cells - 1, int(max(0.0, tick - begins) / step))
+
+        signs = [_SIGNS["idle"]] * cells
+        for cell in range(cell_at(now) + 1):
+            time = min(now, begins + (cell + 0.5) * step)
+            if (at := bisect_right(day.times, time)) and time >= vehicle.shift_start:
+                signs[cell] = _SIGNS[day.activities[at - 1]]
+        for first, last in self._breaks_ahead(vehicle):
+            for cell in range(max(cell_at(now) + 1, cell_at(first)), cell_at(last - step / 2) + 1):
+                signs[cell] = (phrases.BREAK, "dim")
+        for deed in day.done(view.count):  # it may be too short to fill a cell
+            signs[cell_at(deed.t)] = _mark(deed)
+        record = vehicle.record
+        if record.shift_start is not None:  # just outside the shift, so that it hides no work
+            cell = max(0, cell_at(record.shift_start) - 1)
+            signs[cell] = (_SHIFT[0], "text") if signs[cell][0] == " " else signs[cell]
+        if record.shift_end is not None and record.shift_end <= view.horizon:
+            cell = cell_at(record.shift_end)
+            signs[cell] = (_SHIFT[1], "bad bold" if vehicle.overtime else "text")
         own = view.ink(vehicle.id)
         return [(sign * len(list(run)), ink or own) for (sign, ink), run in groupby(signs)]
+
+    def _breaks_ahead(self, vehicle: VehicleState) -> list[tuple[float, float]]:
+        """The break as it is planned, or else from when it may begin."""
+        view, rest = self.view, vehicle.rest
+        if vehicle.activity(view.now) == "resting":
+            return [(view.now, vehicle.free)]
+        if rest is None or vehicle.off or not vehicle.available or view.now > rest.due:
+            return []
+        visits = view.estimates.visits(vehicle) if vehicle.plan else []
+        planned = (visit.starts for visit in visits if visit.stop.kind == "break")
+        starts = next(planned, max(view.now, rest.opens))
+        return [(starts, starts + rest.length)] if starts < view.horizon else []
+
+
+def _mark(deed: Deed) -> Span:
+    if isinstance(deed, ev.Served | ev.Collected):
+        return _SIGNS["serving"][0], "bad" if deed.late else ""
+    if isinstance(deed, ev.Failed):
+        return phrases.RISK, "bad bold"
+    return _SIGNS["loading" if isinstance(deed, ev.Loaded) else "resting"]

@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 from dispatcher.console.drawing import phrases
-from dispatcher.console.drawing.lines import Line, gauge, width_of
+from dispatcher.console.drawing.lines import Line, gauge
 from dispatcher.console.model.text import amount, figure, name, naturally
-from dispatcher.console.model.view import View
+from dispatcher.console.model.view import Cached, View
 from dispatcher.console.panes.table import TableColumn, TablePane
 from dispatcher.core.state import VehicleState
 
 STATE = len("unavailable")
+REASON = len("the window is not open yet")
+NARROW = 50  # cells, below which a load is given as a share
+
+Column = TableColumn[VehicleState]
 
 
 class FleetPane(TablePane[VehicleState]):
@@ -21,19 +26,20 @@ class FleetPane(TablePane[VehicleState]):
 
     def __init__(self, view: View, sorted_by: str = "id") -> None:
         super().__init__(view, sorted_by)
-        self._widest = (0, 0)  # for how many vehicles, and the width
 
     def rows(self) -> Mapping[str, VehicleState]:
         return self.view.state.vehicles
 
     def words(self, row: VehicleState) -> str:
-        return f"{row.id} {row.activity(self.view.now)}"
+        doing, record = phrases.activity(self.view, row)[0], row.record
+        return " ".join([row.id, doing, record.depot or "", *(record.skills or ())])
 
-    def name_column(self, most: int) -> TableColumn[VehicleState]:
-        view, rows = self.view, self.rows()
-        if self._widest[0] != len(rows):
-            self._widest = len(rows), max((width_of([(name(key), "")]) for key in rows), default=0)
-        width = max(3, min(most, self._widest[1]))
+    def standing(self, row: VehicleState) -> object:
+        return row.available
+
+    def name_column(self, most: int) -> Column:
+        view = self.view
+        width = max(3, min(most, view.history.longest_vehicle))
         return TableColumn(
             "id",
             width,
@@ -47,38 +53,49 @@ class VehiclesPane(FleetPane):
 
     def __init__(self, view: View) -> None:
         super().__init__(view, sorted_by="state")
+        self._largest: Cached[list[float]] = Cached(view)
 
-    def columns(self, width: int) -> list[TableColumn[VehicleState]]:
-        view, estimates = self.view, self.view.estimates
-        capacity = amount(view.state.start.capacity)
-        stop = max(5, min(width // 7, view.history.longest_id))
-        narrow = width < 50
+    def columns(self, width: int) -> list[Column]:
+        """A column of figures has a cell to spare, so that no two figures touch."""
+        view, estimates, history = self.view, self.view.estimates, self.view.history
+        depots = (len(name(key)) for key in view.state.depots)
+        stop = max(5, min(width // 3, history.longest_id), min(width // 6, max(depots, default=0)))
         places = 1 if view.state.start.depot.lat is not None else 0
-        plan = 4 if narrow else 5
-        load = 4 if narrow else max(5, 2 * len(capacity) + 1)
-        figures = TableColumn[VehicleState].of_figures
+        figures = Column.of_figures
 
-        def to_go(distance: float) -> str:
-            return figure(distance, plan, places) if distance else ""
+        def distance(distance: float) -> str:
+            return figure(distance, 5, places)
 
-        return [
-            self.name_column(width // 6),
-            TableColumn("state", STATE, self._state, self._standing),
-            TableColumn("", 5, self._gauge, rank=4),
-            TableColumn("load", load, lambda v: self._load(v, narrow), lambda v: v.load, 1, True),
-            TableColumn("next", stop, lambda v: self._next(v, stop), rank=1, right=True),
-            figures("at", phrases.time_width(view), self._arrival, view.time, rank=1),
-            figures("stops", 5, self._stops, lambda stops: f"{stops or ''}", rank=5),
-            figures("driven", 6, estimates.driven, lambda d: figure(d, 6, places), rank=2),
-            figures("plan", plan, estimates.planned, to_go, rank=3, ink=lambda v: "dim"),
+        def to_go(left: float) -> str:
+            return distance(left) if left else ""
+
+        columns = [
+            self.name_column(width // 3),
+            Column("state", STATE, self._state, self._standing),
+            Column("", 5, self._gauge, rank=7),
+            *self._loads(width),
+            Column("next", stop + 1, partial(self._next, stop), rank=1, right=True),
+            figures("at", phrases.time_width(view) + 1, self._arrival, view.time, rank=1),
         ]
+        if not view.state.plain:
+            columns.append(Column("trip", 4, self._trip, rank=4, right=True))
+        columns += [
+            figures("stops", 5, self._stops, lambda stops: f"{stops or ''}", rank=8),
+            figures("driven", 6, estimates.driven, distance, rank=5),
+            figures("plan", 6, estimates.planned, to_go, rank=6, ink=lambda v: "dim"),
+        ]
+        if view.links:
+            columns.append(Column("heard", 6, self._heard, self._silence, rank=1, right=True))
+        if history.has_reasons:
+            columns.append(Column("holds as", REASON, self._reason, rank=9))
+        return columns
 
     def note(self, width: int) -> Line:
         state = self.view.state
         if self.filter or not state.vehicles:
             return super().note(width)
         out = sum(vehicle.out for vehicle in state.working.values())
-        return [(f"{out:,} of {len(state.vehicles):,} out", "dim")]
+        return [(f"{out:,} of {len(state.vehicles):,} on the road", "dim")]
 
     def _state(self, vehicle: VehicleState) -> Line:
         word, ink = phrases.activity(self.view, vehicle)
@@ -88,34 +105,92 @@ class VehiclesPane(FleetPane):
             word = next((form for form in forms if len(form) <= STATE), word)
         return [(word, ink)]
 
+    def _reason(self, vehicle: VehicleState) -> Line:
+        holds = vehicle.activity(self.view.now) == "holding"
+        return [(phrases.hold_reason(vehicle.holds_for), "dim")] if holds else []
+
     def _standing(self, vehicle: VehicleState) -> tuple[bool, bool, str]:
         """Those at work, then the idle, then those out of service. Rows seldom change places."""
         parked = vehicle.id not in self.view.state.working
         return parked, parked and not vehicle.available, naturally(vehicle.id)
 
     def _gauge(self, vehicle: VehicleState) -> Line:
-        return gauge(vehicle.load / self.view.state.start.capacity, 5, self.view.ink(vehicle.id))
+        share = _share(vehicle)
+        return [] if share is None else gauge(share, 5, self.view.ink(vehicle.id))
 
-    def _load(self, vehicle: VehicleState, as_share: bool) -> Line:
-        capacity = self.view.state.start.capacity
-        if as_share:
-            return [(f"{vehicle.load / capacity:.0%}", "text")]
-        return [(amount(vehicle.load), "text"), (f"/{amount(capacity)}", "dim")]
+    def _loads(self, width: int) -> list[Column]:
+        """A column for each amount, or where they do not fit, the share of the fullest."""
+        names, fleet = self.view.state.amounts or ("",), self.rows()
+        largest = self._largest.get(self._capacities, len(fleet), len(names))
+        titles = [name(key, 8) or "load" for key in names]
+        cells = [2 * len(amount(most)) + 1 if most else 5 for most in largest]
+        cells = [max(len(title), size) + 1 for title, size in zip(titles, cells, strict=True)]
+        if width < NARROW or sum(cells) > width // 3:
+            return [Column("load", 5, _as_share, lambda v: _share(v) or 0.0, 2, True)]
+        return [
+            Column(title, size, partial(_load, at), partial(_on_board, at), 3 if at else 2, True)
+            for at, (title, size) in enumerate(zip(titles, cells, strict=True))
+        ]
+
+    def _capacities(self) -> list[float]:
+        """The largest limit in each amount; 0 where there is none."""
+        state = self.view.state
+        fleet = {state.ordinary_capacity, *(v.capacity for v in state.vehicles.values())}
+        limits = zip(*fleet, strict=True)
+        return [max((most for most in each if most < math.inf), default=0.0) for each in limits]
 
     def _stops(self, vehicle: VehicleState) -> int:
         return len(vehicle.route) + (vehicle.target is not None)
 
-    def _next(self, vehicle: VehicleState, width: int) -> Line:
+    def _trip(self, vehicle: VehicleState) -> Line:
+        trips = self.view.trips(vehicle) if self._stops(vehicle) else []
+        return [(f"{trips[0]}/{trips[-1]}", "dim")] if trips else []
+
+    def _heard(self, vehicle: VehicleState) -> Line:
+        return [phrases.last_heard(self.view, vehicle)]
+
+    def _silence(self, vehicle: VehicleState) -> float:
+        links = self.view.links
+        seconds = links.silent_for(vehicle.id) if links else None
+        return math.inf if seconds is None else seconds // 60
+
+    def _next(self, width: int, vehicle: VehicleState) -> Line:
+        view = self.view
         if vehicle.homeward:
-            return [("depot", "dim")]
+            return [(name(phrases.depot_name(view, vehicle.site), width), "dim")]
         if not self._stops(vehicle):
             return []
-        order = vehicle.target or self.view.state.orders[vehicle.route[0]]
-        return [(name(order.id, width), phrases.RISK_INKS[self.view.estimates.risk(order)])]
+        order = vehicle.target or view.state.orders[vehicle.route[0]]
+        return [(name(order.id, width), phrases.RISK_INKS[view.estimates.risk(order)])]
 
     def _arrival(self, vehicle: VehicleState) -> float:
-        if vehicle.target and vehicle.arrives <= self.view.now:
-            return self.view.estimates.starts(vehicle.target)
-        if vehicle.target or vehicle.homeward:
+        if vehicle.homeward or (vehicle.target and vehicle.arrives > self.view.now):
             return vehicle.arrives
-        return self.view.estimates.table(vehicle).visits[0].arrives if vehicle.route else math.inf
+        visits = self.view.estimates.visits(vehicle) if self._stops(vehicle) else []
+        times = (v.starts if v.committed else v.arrives for v in visits if v.order)
+        return next(times, math.inf)
+
+
+def _share(vehicle: VehicleState) -> float | None:
+    """How full it is in its fullest amount; None if it has no limit."""
+    amounts = zip(vehicle.on_board, vehicle.capacity, strict=True)
+    return max((load / most for load, most in amounts if 0 < most < math.inf), default=None)
+
+
+def _as_share(vehicle: VehicleState) -> Line:
+    share = _share(vehicle)
+    return [(amount(vehicle.load) if share is None else f"{max(0.0, share):.0%}", "text")]
+
+
+def _on_board(at: int, vehicle: VehicleState) -> float:
+    return vehicle.on_board[at]
+
+
+def _load(at: int, vehicle: VehicleState) -> Line:
+    load, most = vehicle.on_board[at], vehicle.capacity[at]
+    if most == math.inf:
+        return [(amount(load), "text")]
+    # A fraction may be longer than the limit, for which the column has room.
+    limit = amount(most)
+    text = amount(load) if len(amount(load)) <= len(limit) + 1 else figure(load, len(limit) + 1, 1)
+    return [(text, "text"), (f"/{limit}", "dim")]

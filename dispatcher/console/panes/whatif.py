@@ -4,11 +4,13 @@ import asyncio
 import contextlib
 import math
 import time
+from typing import cast, get_args
 
 from dispatcher.console.drawing.lines import Line, fit, joined, message, most_needed, on
 from dispatcher.console.model.text import figure, name, safe
 from dispatcher.console.model.view import View
 from dispatcher.console.panes.base import Pane
+from dispatcher.core.events import Departure
 from dispatcher.whatif import Case, Choice, Figures, Weigher, portable
 from dispatcher.wording import count
 
@@ -95,8 +97,7 @@ class WhatIfPane(Pane):
             self.choice = case
 
     def _current(self) -> Choice:
-        depart = self.view.setting("depart")
-        return Choice(self.view.setting("policy"), "patient" if depart == "patient" else "now")
+        return Choice(self.view.setting("policy"), cast(Departure, self.view.setting("depart")))
 
     def _label(self, case: Case) -> str:
         if not isinstance(case, Choice):
@@ -132,15 +133,18 @@ class WhatIfPane(Pane):
     def _cases(self) -> list[Case]:
         view, current = self.view, self._current()
         cases: list[Case] = [Choice(policy, current.depart) for policy in view.choices("policy")]
-        if view.history.has_deadlines or view.state.start.closes is not None:
-            cases.append(Choice(current.policy, "patient" if current.depart == "now" else "now"))
+        # With no deadline at all, nothing tells a vehicle how long it may hold.
+        timed = view.history.has_deadlines or view.history.has_shifts or view.state.start.closes
+        rules = get_args(Departure) if timed else ("now",)
+        cases += [Choice(current.policy, rule) for rule in rules if rule != current.depart]
         return ["actual", *cases, "hindsight"]
 
     async def _work(self) -> None:
         view = self.view
         while True:
             state = view.state
-            counts = len(state.orders), state.totals.cancelled, state.totals.unavailable
+            totals, edits = state.totals, view.history.edits(view.count)
+            counts = len(state.orders), edits, totals.failed, totals.unavailable
             terms = (view.history, counts, state.settings, state.over, state.ended, view.jumps)
             if terms[0] is not self._terms[0]:
                 self.rows, self.choice = {}, None
@@ -160,7 +164,7 @@ class WhatIfPane(Pane):
         if not self.rows or None in self.rows.values():
             self.rows, self._as_of = rows, as_of
         self._busy, self.revision = True, self.revision + 1
-        history, cases = view.history.events, list(rows)
+        history, cases = view.history.events, sorted(rows, key=_forecasts)  # those take longest
         async for case, figures in self.weigher.weigh(
             history, view.count, view.now, cases, view.metric
         ):
@@ -168,3 +172,7 @@ class WhatIfPane(Pane):
         self.rows, self._as_of, self._busy = rows, as_of, False
         self.choice = self.choice if self.choice in rows else None
         self.revision += 1
+
+
+def _forecasts(case: Case) -> bool:
+    return isinstance(case, Choice) and case.depart == "forecast"

@@ -1,0 +1,42 @@
+"""Alarms in words, as things stand now."""
+
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.event_text import describe
+from dispatcher.console.model.alarms import Alarm
+from dispatcher.console.model.text import name, prose
+from dispatcher.console.model.view import View
+from dispatcher.core.state import OrderState
+from dispatcher.core.timetable import window
+
+_CALM_INKS = {"at risk": "warn", "warning": "warn", "columns": "accent"}
+
+
+def alarm_ink(alarm: Alarm) -> str:
+    return _CALM_INKS.get(alarm.cause, "bad")
+
+
+def alarm_text(view: View, alarm: Alarm) -> str:
+    state = view.day_now[0]
+    if event := view.alarms.event(alarm):
+        words = "".join(text for text, _ in describe(view, event))
+        return f"{view.units.time(event.t, view.present)} {words.partition(' ')[2]}"
+    if alarm.vehicle is not None:
+        vehicle = state.vehicles[alarm.vehicle]
+        return f"{name(vehicle.id)} is overdue: {phrases.missing_report(vehicle)}"
+    order = state.orders[alarm.subject]
+    if alarm.cause == "unplanned":
+        reason = prose(state.stuck.get(order.id, ""))
+        return f"order {phrases.order_name(order)} is unplanned: {reason}"
+    return f"order {phrases.order_name(order)} is {alarm.cause}: {_lateness(view, order)}"
+
+
+def _lateness(view: View, order: OrderState) -> str:
+    def time(tick: float) -> str:
+        return view.units.time(tick, view.present)
+
+    visits = view.day_now[1].visits_for(order)
+    if not (order.vehicle and visits):
+        return f"due {time(min(order.due, window(order, order.to_collect)[1]))}, on no vehicle"
+    worst = max(visits, key=lambda visit: visit.starts - visit.due)
+    what = "pickup due" if worst.stop.kind == "pickup" else "due"
+    return f"{what} {time(worst.due)}, {name(order.vehicle)} expected {time(worst.starts)}"

@@ -1,0 +1,157 @@
+"""All that is known of an order or a vehicle, as groups of labelled values."""
+
+import math
+
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.lines import Line
+from dispatcher.console.drawing.phrases import labelled
+from dispatcher.console.model.text import amount, customer, name, prose
+from dispatcher.console.model.view import View
+from dispatcher.core.state import LATE_TOLERANCE, OrderState, VehicleState
+from instances.model import PRIORITIES
+
+LONGEST_TITLE = 200
+LONGEST_DETAIL = 2000
+_FIRST_DETAILS = ("address", "phone", "note")
+
+Group = list[Line]  # its parts flow on from each other, and it begins a new line
+
+
+def order_facts(view: View, order: OrderState) -> list[Group]:
+    word = "order" if view.history.pickups_only else order.kind
+    title: Group = [[(f"{word} {name(order.id, LONGEST_TITLE)}", "text bold")]]
+    title.append([(who, "text bold")] if (who := customer(order.record, LONGEST_TITLE)) else [])
+    title.append([phrases.order_status(view, order)])
+    if vehicle := order.carrier or order.vehicle:
+        on = "on board " if order.carrier else "on " if order.open or not order.failure else "by "
+        title.append([(on, "dim"), phrases.vehicle_name(view, vehicle)])
+    troubles = [[line] for line in _troubles(view, order)]
+    times, details = _times(view, order), _details(order)
+    return [title, *troubles, details, _terms(view, order), _source(view, order), times]
+
+
+def vehicle_facts(view: View, vehicle: VehicleState) -> list[Group]:
+    estimates, distance = view.estimates, view.units.distance
+    title: Group = [[phrases.vehicle_name(view, vehicle.id)], [_doing(view, vehicle)]]
+    title.append(labelled("load", phrases.load_text(view, vehicle)))
+    work = [
+        labelled("driven", distance(estimates.driven(vehicle))),
+        labelled("planned", distance(estimates.planned(vehicle))),
+        labelled("served", f"{vehicle.stops:,}"),
+    ]
+    if view.links:
+        ago, ink = phrases.last_heard(view, vehicle)
+        work.append(labelled("heard from", ago if ago == phrases.NEVER else f"{ago} ago", ink))
+    terms = phrases.vehicle_terms(view, vehicle.record)
+    described = [labelled(label, value) for label, value in terms if label != "capacity"]
+    return [title, *([line] for line in _overruns(view, vehicle)), work, described]
+
+
+def _troubles(view: View, order: OrderState) -> list[Line]:
+    troubles: list[Line] = []
+    if order.failure is not None:
+        words = "It failed" if order.status == "failed" else "An earlier try failed"
+        troubles.append([(words + phrases.because(order.failure), "bad")])
+    if order.fails:
+        words = "It will fail when a vehicle gets there"
+        troubles.append([(words + phrases.because(order.fails.reason), "warn")])
+    if reason := view.state.stuck.get(order.id):
+        troubles.append([(f"No vehicle can take it: {prose(reason)}.", "bad")])
+    elif order.status == "queued":
+        words = f"Not planned yet: the next replan is {phrases.next_replan(view)}."
+        troubles.append([(words, "warn")])
+    elif order.status == "returning":
+        troubles.append([("It is planned again once its goods are back at the depot.", "warn")])
+    elif view.estimates.risk(order):
+        behind = view.estimates.late_by(order)
+        words = f"{view.units.duration(behind)} after it is due"
+        troubles.append([(words if behind > LATE_TOLERANCE else "It was collected late.", "bad")])
+    return troubles
+
+
+def _details(order: OrderState) -> Group:
+    details = order.record.details
+    keys = dict.fromkeys((*_FIRST_DETAILS, *details))
+    return [
+        labelled(name(key), prose(details[key], LONGEST_DETAIL))
+        for key in keys
+        if key != "name" and details.get(key)
+    ]
+
+
+def _terms(view: View, order: OrderState) -> Group:
+    record = order.record
+    terms = [labelled("at", phrases.place_text(order.place))]
+    terms.append(labelled("demand", phrases.stated_amount(record.demand)))
+    if record.collect is not None:
+        terms.append(labelled("hands back", phrases.stated_amount(record.collect)))
+    if order.service:
+        terms.append(labelled("service", view.units.duration(order.service)))
+    if record.needs:
+        terms.append(labelled("needs", prose(", ".join(record.needs))))
+    if order.priority:
+        words = (word for word, number in PRIORITIES.items() if number == order.priority)
+        terms.append(labelled("priority", next(words, amount(order.priority))))
+    return terms
+
+
+def _source(view: View, order: OrderState) -> Group:
+    """Where and when its goods are taken on."""
+    source, shipment = order.source, order.kind == "shipment"
+    group: Group = []
+    if source:
+        where = phrases.place_text(source.place) if shipment else phrases.depot_name(view, source)
+        group.append(labelled("from", where))
+    if order.pickup_opens:
+        group.append(labelled("ready", view.time(order.pickup_opens)))
+    if order.pickup_due < math.inf:
+        group.append(labelled("collect by", view.time(order.pickup_due)))
+    if order.collected is not None and not order.to_collect:
+        group.append(labelled("collected", view.time(order.collected)))
+    elif order.to_collect and (visits := view.estimates.visits_for(order)):
+        group.append(labelled("collection", view.time(visits[0].starts)))
+    return group
+
+
+def _times(view: View, order: OrderState) -> Group:
+    times = [labelled("placed", view.time(order.placed))]
+    if order.opens:
+        times.append(labelled("opens", view.time(order.opens)))
+    if order.due < math.inf:
+        times.append(labelled("due", view.time(order.due)))
+    if (starts := view.estimates.starts(order)) < math.inf:
+        times.append(labelled("expected" if order.open else "served", view.time(starts)))
+        times.append(labelled("wait", view.units.duration(starts - order.placed)))
+    return times
+
+
+def _doing(view: View, vehicle: VehicleState) -> tuple[str, str]:
+    word, ink = phrases.activity(view, vehicle)
+    doing = vehicle.activity(view.now)
+    if doing == "holding" and vehicle.holds_until is not None:
+        word += " " + phrases.hold_text(view.time(vehicle.holds_until), vehicle.holds_for)
+    elif doing == "overdue":
+        word += f": {phrases.missing_report(vehicle)}"
+    elif doing == "early":
+        word += f", waits until {view.time(view.estimates.visits(vehicle)[0].starts)}"
+    elif doing in ("loading", "resting") and vehicle.free > view.now:
+        word += f" until {view.time(vehicle.free)}"
+    elif vehicle.recalled:
+        word += ", and takes orders once it is home"
+    elif vehicle.returns:
+        word += " until it is home"
+    return word, ink
+
+
+def _overruns(view: View, vehicle: VehicleState) -> list[Line]:
+    if vehicle.id not in view.state.working:
+        return []
+    schedule = view.estimates.table(vehicle).schedule
+    lines: list[Line] = []
+    if schedule.overtime > LATE_TOLERANCE:
+        lines.append(
+            [(f"Its plan ends {view.units.duration(schedule.overtime)} over time.", "warn")]
+        )
+    if schedule.missed_break:
+        lines.append([("Its plan has no room for its break.", "warn")])
+    return lines

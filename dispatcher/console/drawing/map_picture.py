@@ -1,0 +1,200 @@
+"""What is drawn on the map: orders, a colour for each route, and vehicles on their way."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatcher.console.drawing import phrases
+from dispatcher.console.drawing.camera import Camera
+from dispatcher.console.drawing.canvas import Canvas, Ints, as_points
+from dispatcher.console.drawing.map_labels import MapLabel, MapName, write_labels, write_names
+from dispatcher.console.drawing.map_points import (
+    LATER_TRIP,
+    THIS_TRIP,
+    WAY_HOME,
+    MapLegs,
+    MapPoints,
+    Point,
+    map_points,
+)
+from dispatcher.console.drawing.map_signs import StopSigns, is_roomy
+from dispatcher.console.model.text import name
+from dispatcher.console.model.view import Cached, View
+from dispatcher.core.state import OrderState, VehicleState
+from solvers.problem import Floats
+
+CELLS_A_LABEL = 40
+MOST_POINTERS = 5  # to orders that are far off
+
+
+class _Ground(NamedTuple):
+    """All that is the same whichever vehicle is selected."""
+
+    points: MapPoints
+    terms: object
+    canvas: Canvas
+    signs: StopSigns
+    names: list[MapName]
+    pointers: list[MapLabel]
+
+
+class MapPicture:
+    def __init__(self, view: View, camera: Camera) -> None:
+        self._view, self._camera = view, camera
+        self._points: Cached[MapPoints] = Cached(view)
+        self._ground: _Ground | None = None
+
+    def draw(self, width: int, height: int) -> Canvas:
+        """With a selection, all else is dimmed."""
+        view, ground, lit = self._view, self._ground, self._view.vehicle
+        self._size = width, height
+        self._lit, self._dimming = lit.id if lit else None, bool(lit or view.order)
+        timed = view.history.has_deadlines
+        points = self._points.get(self._all_points, view.size, view.state.ended, timed)
+        terms = self._camera.terms, self._camera.fitting, self._dimming
+        if ground is None or ground.points is not points or ground.terms != terms:
+            ground = self._ground = self._draw_ground(points, terms)
+        canvas, names = ground.canvas.copy(), [] if self._dimming else ground.names
+        if lit:
+            names = self._draw_lit(canvas, lit, ground.signs)
+        labels = [*ground.pointers, *self._depots(), *self._draw_vehicles(canvas)]
+        if order := view.order:
+            labels += self._draw_selected(canvas, order)
+            names = [n for n in names if (n.column, n.row) != self._cell(order.point)]
+        write_labels(canvas, labels)
+        write_names(canvas, names)
+        return canvas
+
+    def _all_points(self) -> MapPoints:
+        state = self._view.state
+        working = list(state.working.values())
+        returning = [o for v in working if not v.available for o in v.cargo.values() if o.open]
+        return map_points(state, working, [*state.queue.values(), *returning], self._view.risks)
+
+    def _draw_ground(self, points: MapPoints, terms: object) -> _Ground:
+        view, dots, canvas = self._view, self._camera.dots, Canvas(*self._size)
+        faint = canvas.ink("faint")
+        if view.state.ended:
+            owners, legs = self._driven_legs()
+            colours = faint if self._dimming else canvas.inks(map(view.ink, owners))
+            canvas.strokes(legs[:, 0], legs[:, 1], colours)
+        served = np.array(view.history.served_points[: 2 * view.state.totals.served])
+        served = dots(served.reshape(-1, 2))
+        if is_roomy(canvas, served):
+            canvas.marks(served, phrases.SERVED, faint if self._dimming else canvas.ink("dim"))
+        elif not view.state.ended:
+            canvas.dots(served, faint)
+        own = ["faint" if self._dimming else view.ink(key) for key in points.vehicles]
+        inks = canvas.inks([*own, "dim" if self._dimming else "warn bold"])  # last, the queue's
+        self._draw_legs(canvas, points.legs, inks)
+        stops = dots(points.stops.points)
+        signs = StopSigns(canvas, stops)
+        names = signs.draw(canvas, points.stops, stops, inks[points.stops.owners])
+        far = np.flatnonzero(~canvas.inside(stops) & self._camera.fitting)
+        pointers = [self._pointer(points.stops.orders[at], stops[at]) for at in far[:MOST_POINTERS]]
+        return _Ground(points, terms, canvas, signs, names, pointers)
+
+    def _draw_legs(self, canvas: Canvas, legs: MapLegs, inks: Ints) -> None:
+        ends = self._camera.dots(legs.ends)
+        for spacing in (WAY_HOME, LATER_TRIP, THIS_TRIP):
+            these = legs.spacings == spacing
+            canvas.strokes(ends[these, 0], ends[these, 1], inks[legs.owners[these]], spacing)
+
+    def _draw_lit(self, canvas: Canvas, vehicle: VehicleState, signs: StopSigns) -> list[MapName]:
+        """Its legs so far, and its route."""
+        view, ended = self._view, self._view.state.ended
+        owners, legs = self._driven_legs()
+        own = legs[np.array([owner == vehicle.id for owner in owners], dtype=bool)]
+        inks = canvas.inks([view.ink(vehicle.id)])
+        canvas.strokes(own[:, 0], own[:, 1], inks[0] if ended else canvas.ink("dim"), 2 - ended)
+        if vehicle.id not in view.state.working:
+            return []
+        _, stops, route = map_points(view.state, [vehicle], (), view.risks)
+        self._draw_legs(canvas, route, inks)
+        return signs.draw(canvas, stops, self._camera.dots(stops.points), inks[stops.owners])
+
+    def _driven_legs(self) -> tuple[list[str], Floats]:
+        """Each leg that was begun by now: its vehicle, and the dots at its ends."""
+        history = self._view.history
+        owners = history.leg_vehicles[: bisect_left(history.leg_indexes, self._view.count)]
+        legs = np.array(history.leg_points[: 4 * len(owners)]).reshape(-1, 2, 2)
+        return owners, self._camera.dots(legs)
+
+    def _draw_vehicles(self, canvas: Canvas) -> list[MapLabel]:
+        view, dots = self._view, self._camera.dots
+        # On a plain day, a vehicle that is not at work is at the depot.
+        fleet = view.state.working if view.state.plain else view.state.vehicles
+        out = [v for v in fleet.values() if not v.at_depot and (v.stranded or not v.off)]
+        out.sort(key=lambda vehicle: vehicle.id == self._lit)  # drawn last, so on top
+        here = dots(as_points([view.estimates.position(vehicle) for vehicle in out]))
+        there = dots(as_points([vehicle.site.point for vehicle in out]))
+        inks = [view.ink(v.id) if v.id == self._lit or not self._dimming else "faint" for v in out]
+        canvas.strokes(here, there, canvas.inks(inks))
+        signs = [self._sign(vehicle) for vehicle in out]
+        canvas.marks(here, signs, canvas.inks("dim" if ink == "faint" else ink for ink in inks))
+        seen = np.flatnonzero(canvas.inside(here)).tolist()
+        labelled = len(seen) * CELLS_A_LABEL <= canvas.width * canvas.height
+        labels = []
+        for index in seen:
+            vehicle, ink = out[index], inks[index]
+            if vehicle.id == self._lit or (labelled and ink != "faint"):
+                back = "bad" if signs[index] in (phrases.FAILED, phrases.RISK) else ink
+                column, row = map(int, here[index] // (2, 4))
+                labels.append(MapLabel(column, row, signs[index], name(vehicle.id, 8), back))
+        return labels
+
+    def _draw_selected(self, canvas: Canvas, order: OrderState) -> list[MapLabel]:
+        """A shipment has a label at each end, and a line between them."""
+        sign = phrases.order_status(self._view, order)[0][0]
+        if sign in (phrases.NEXT, phrases.BACK):  # an arrow is a vehicle here
+            sign = phrases.stop_sign(order)
+        words = phrases.order_name(order, 12 + 12 * bool(order.record.details))
+        labels = self._label(order.point, sign, words, "accent")
+        if order.kind == "shipment" and order.source:
+            ends = self._camera.dots(as_points([order.source.point, order.point]))
+            canvas.strokes(ends[:1], ends[1:], canvas.ink("accent"), LATER_TRIP)
+            key = name(order.id, 12)
+            labels[:0] = self._label(order.source.point, phrases.COLLECTION, key, "accent")
+        return labels
+
+    def _depots(self) -> list[MapLabel]:
+        state, labels = self._view.state, []
+        for depot in state.depot_sites:
+            labels += self._label(depot.point, phrases.DEPOT, name(state.depot_name(depot), 14))
+        return labels
+
+    def _pointer(self, order: OrderState, dot: Floats) -> MapLabel:
+        """An arrow at the edge, with how far beyond it the order lies."""
+        half = np.array(self._size) * (1, 2)
+        across, down = beyond = (dot - half) / half
+        edge = half + (dot - half) / np.abs(beyond).max()
+        column, row = np.clip(edge // (2, 4), 0, np.array(self._size) - 1).astype(int).tolist()
+        arrow = "←→"[int(across > 0)] if abs(across) > abs(down) else "↑↓"[int(down > 0)]
+        distance = self._view.units.distance(float(np.hypot(*(dot - edge))) / self._camera.scale)
+        back = "bad" if self._view.risks.get(order.id) == "late" else "warn"
+        return MapLabel(column, row, arrow, f"{name(order.id, 12)} +{distance}", back)
+
+    def _cell(self, point: Point) -> tuple[int, int]:
+        column, row = map(int, self._camera.dots(np.array(point)) // (2, 4))
+        return column, row
+
+    def _label(self, point: Point, sign: str, text: str, back: str = "text") -> list[MapLabel]:
+        """One, or none for a point out of sight."""
+        column, row = self._cell(point)
+        inside = 0 <= column < self._size[0] and 0 <= row < self._size[1]
+        return [MapLabel(column, row, sign, text, back)] if inside else []
+
+    def _sign(self, vehicle: VehicleState) -> str:
+        if not (vehicle.available or vehicle.recalled):
+            return phrases.FAILED
+        if vehicle.overdue:
+            return phrases.RISK
+        if self._view.now >= vehicle.arrives:
+            if vehicle.activity(self._view.now) == "resting":
+                return phrases.BREAK
+            return phrases.STANDING if vehicle.holds_until is None else "‖"
+        (x, y), (to_x, to_y) = vehicle.came_from.point, vehicle.site.point
+        if abs(to_x - x) > abs(to_y - y):
+            return "►" if to_x > x else "◄"
+        return "▲" if to_y > y else "▼"
