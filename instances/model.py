@@ -16,6 +16,7 @@ MOST_VEHICLES = 10_000  # in one day; every pane and replan looks at each of the
 PRIORITIES = {"low": -1.0, "normal": 0.0, "high": 1.0, "urgent": 2.0}
 
 Rules = Literal["open", "workday"]
+Rounding = Literal["none", "nearest", "up", "down", "dimacs"]  # of legs; dimacs cuts to tenths
 Kind = Literal["pickup", "delivery", "shipment"]
 Amount = float | dict[str, float]  # a bare number, or numbers by name such as kg and m3
 
@@ -112,4 +113,4 @@ class Instance:
     # Explicit distances, which are travel times too: row 0 is the depot, row i is orders[i - 1].
     matrix: NDArray[np.float64] | None = field(default=None, compare=False)
     # How the format's published solutions round each leg.
-    rounding: Literal["none", "nearest", "up", "down", "dimacs"] = "none"
+    rounding: Rounding = "none"

@@ -20,6 +20,7 @@ _SIGNS = {
         rf"\A{_NUMBERS.format(4)}\n0 {_NUMBERS.format(5)}\n"
     ),
     "a problem in Sartori and Buriol's format": r"^ROUTE-TIME ?:",
+    "a problem in VRP-REP's or jsprit's XML": r"\A(<\?xml[^>]*>\s*)?<(instance|problem)\b",
 }
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Literal
 
 from msgspec.structs import replace
 
@@ -10,7 +9,7 @@ from instances.formats.fleet_instance import FleetInstance
 from instances.formats.li_lim import STOP_COLUMNS, depot_closes, shipments
 from instances.formats.sections import Document, TableRow
 from instances.formats.vrplib_fleet import KEYWORDS, depot_name, describes_vehicles, read_fleet
-from instances.model import Depot, Instance, Order, Place, Vehicle
+from instances.model import Depot, Instance, Order, Place, Rounding, Vehicle
 
 # The published solutions of these types do not round their legs, though the files say EUC_2D.
 _UNROUNDED_TYPES = ("HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PDPTW")
@@ -19,7 +18,7 @@ _TYPES = (
     *("MTVRP", "MTVRPTW", "MTVRPTWR", *_UNROUNDED_TYPES),
 )
 _PAIRS = "PICKUP_AND_DELIVERY_SECTION"
-_ROUNDING: dict[str, Literal["none", "nearest", "up", "down"]] = {
+_ROUNDING: dict[str, Rounding] = {
     "EUC_2D": "nearest",
     "CEIL_2D": "up",
     "FLOOR_2D": "down",

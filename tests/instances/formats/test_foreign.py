@@ -17,6 +17,7 @@ FOREIGN = {
     "a tour": "NAME : t\nTYPE : TOUR\nDIMENSION : 2\nTOUR_SECTION\n1\n2\n-1\n",
     "a solution": "Route #1: 2 1\nCost 12\n",
     "Sartori and Buriol": "NAME: n\nTYPE: PDPTW\nSIZE: 3\nROUTE-TIME: 240\nNODES\n",
+    "VRP-REP": '<?xml version="1.0"?>\n<instance>\n<info/>\n</instance>\n',
 }
 
 

@@ -1,7 +1,7 @@
 import pytest
 import vrplib
 
-from instances.lookup import load_instance
+from instances.lookup import is_instance_file, load_instance
 from instances.model import Instance, Order, Place
 from tests.instances.days import SOLOMON, edited, refusal
 
@@ -73,3 +73,10 @@ def test_the_dynamic_days_read_as_the_vrplib_package_reads_them(shared):
         assert [o.demand for o in day.orders] == peer["demand"][1:].tolist()
         last_column = [float(row.split()[7]) for row in path.read_text().splitlines()[10:110]]
         assert [o.time for o in day.orders] == last_column
+
+
+@pytest.mark.parametrize("comma", ",;")
+def test_the_bare_table_as_csv_is_left_to_the_reader_of_sheets(tmp_path, comma):
+    text = "CUST NO.,XCOORD.,YCOORD.,DEMAND,READY TIME,DUE DATE,SERVICE TIME\n1,4,5,0,0,99,0\n"
+    (path := tmp_path / "C101.csv").write_text(text.replace(",", comma), "utf-8-sig")
+    assert not is_instance_file(path)
