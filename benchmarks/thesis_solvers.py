@@ -48,12 +48,12 @@ class Published(NamedTuple):
     seconds: float
 
 
-def published(shared: Path, solver: str, policy: str) -> dict[str, Published]:
+def published(shared: Path, solver: str, policy: str, chance: float = 0) -> dict[str, Published]:
     with (shared / "reference/thesis_results.csv").open() as file:
         return {
             row["instance"]: Published(float(row["distance"]), float(row["seconds"] or "nan"))
             for row in csv.DictReader(file)
-            if (row["solver"], row["policy"], row["unavailable"]) == (solver, policy, "0")
+            if (row["solver"], row["policy"], float(row["unavailable"])) == (solver, policy, chance)
         }
 
 

@@ -8,24 +8,28 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from operator import add
 from types import MappingProxyType
 from typing import NamedTuple
 
 from dispatcher.core.metric import Metric
-from dispatcher.core.planning.positions import Gaps, lateness_weight
+from dispatcher.core.planning.positions import Gaps, Suggestion, lateness_weight
+from dispatcher.core.planning.refusals import (
+    in_service,
+    no_room,
+    refusal_of,
+    room_left,
+    why_unplanned as why_unplanned,
+)
 from dispatcher.core.state import BREAK, LATE_TOLERANCE, OrderState, State, Stop, VehicleState
-from dispatcher.core.state.amounts import amount_text
 from dispatcher.core.stops import AT_ORDERS, Stops, tidy, without
-from dispatcher.core.timetable import Timetable, free_at, room
-from solvers.routes import OVERLOAD, excess
+from dispatcher.core.timetable import Timetable, free_at
+from solvers.routes import OVERLOAD
 
 # Work is counted in stops scheduled, and not by the clock, so that a replay repeats itself.
-STOPS_A_VEHICLE = 150  # spent on one vehicle's suggestions, once one of them has held
-MOST_TRIED = 6  # suggestions scheduled for one vehicle
-STOPS_AN_ORDER = 600  # spent on further vehicles, once one can take the order
-VEHICLE_IN_STOPS = 25  # what looking at a vehicle costs beside its stops
-ENOUGH_VEHICLES = 5  # that can take the order, if the best of them makes nothing late
-HASTE = 1e6  # the cost of a tick, where the order is wanted as soon as can be
+STOPS_A_VEHICLE = 100  # spent on one vehicle's suggestions, once one of them has held
+STOPS_AN_ORDER = 300  # spent on further vehicles; twice that while none has the time for it
+VEHICLE_IN_STOPS = 40  # what looking at a vehicle costs beside its stops
 
 
 class Price(NamedTuple):
@@ -72,6 +76,86 @@ def price_of(state: State, vehicle: VehicleState, table: Timetable) -> Price:
     return Price(lateness, times.overtime, int(times.missed_break), cost)
 
 
+class OpenRoute:
+    """A vehicle's stops without the order, and the ways to add it."""
+
+    def __init__(
+        self,
+        state: State,
+        metric: Metric,
+        now: float,
+        vehicle: VehicleState,
+        stops: Sequence[Stop],
+        order: OrderState,
+    ) -> None:
+        self._state, self._metric, self._now, self.vehicle = state, metric, now, vehicle
+        self.stops = tidy(state, vehicle, without(stops, order.id))
+        self._before = Timetable(state, metric, vehicle, now, self.stops)
+        self._price = price_of(state, vehicle, self._before)
+        self._gaps = Gaps(state, metric, vehicle, self._before)
+        self.scheduled = 0  # stops, by `best_of`
+
+    def suggestions(self, order: OrderState, new_trips: bool, haste: float) -> list[Suggestion]:
+        new_trips = new_trips and self.vehicle.record.reloads is not False
+        return self._gaps.suggestions(order, new_trips, haste)
+
+    def best_of(
+        self, suggestions: list[Suggestion], order: OrderState, haste: float
+    ) -> Placement | str:
+        best: tuple[Price, Timetable] | None = None
+        fault, self.scheduled = None, 0
+        for suggestion in suggestions:
+            if best and (self.scheduled > STOPS_A_VEHICLE or _as_price(suggestion) >= best[0]):
+                break
+            table = self._timetable(suggestion.applied_to(self.stops), order)
+            if table.schedule.breach:
+                fault = fault or table.fault
+                continue
+            for way in chain([table], self._with_break(table, order)):
+                added = price_of(self._state, self.vehicle, way).above(self._price)
+                added = added._replace(cost=added.cost + haste * _eta(way, order))
+                if best is None or added < best[0]:
+                    best = added, way
+                if added.harmless and not way.schedule.missed_break:
+                    break
+            if added.harmless and not (haste or self._state.settings.wait_cost):
+                break  # only times are estimated, so no later suggestion is cheaper
+        if best is None:
+            return fault or no_room(self._state, self.vehicle, self.stops, order)
+        (added, table), were_late = best, self._before.late_orders
+        return Placement(
+            self.vehicle.id,
+            tuple(table.stops),
+            added,
+            table.distance - self._before.distance,
+            _eta(table, order),
+            tuple(name for name in table.late_orders if name not in were_late),
+        )
+
+    def _timetable(self, stops: Sequence[Stop], order: OrderState) -> Timetable:
+        self.scheduled += len(stops)
+        return Timetable(self._state, self._metric, self.vehicle, self._now, stops, [order])
+
+    def _with_break(self, table: Timetable, order: OrderState) -> Iterator[Timetable]:
+        """The stops with the break around the opening of its window, and as late as it may be."""
+        rest = table.outset.rest
+        if rest is None or not (table.schedule.missed_break or BREAK in table.stops):
+            return
+        if BREAK in table.stops:
+            if self.scheduled > STOPS_A_VEHICLE and not table.schedule.missed_break:
+                return
+            table = self._timetable([stop for stop in table.stops if stop != BREAK], order)
+            yield table
+        stops, times = table.stops, table.schedule
+        leaves = [table.outset.free, *map(add, times.starts, (c.service for c in times.calls))]
+        opening, last = bisect_left(leaves, rest.opens), bisect_right(leaves, rest.due) - 1
+        gaps = [gap for gap in dict.fromkeys((opening, last, opening - 1)) if 0 <= gap <= last]
+        for gap in gaps if times.missed_break else ():
+            yield self._timetable((*stops[:gap], BREAK, *stops[gap:]), order)
+            if self.scheduled > STOPS_A_VEHICLE:
+                return
+
+
 def best_place(
     state: State,
     metric: Metric,
@@ -80,59 +164,13 @@ def best_place(
     stops: Sequence[Stop],
     order: OrderState,
     new_trips: bool = True,
-    soonest: bool = False,
 ) -> Placement | str:
     """The best way to add the order to these stops, or else why there is none, in words that
-    follow the vehicle's name. A pin on the order is the caller's to honour or overrule.
-
-    With `soonest`, serving the order early counts for more than any cost.
-    """
-    if refusal := _refusal(state, vehicle, order):
+    follow the vehicle's name. A pin on the order is the caller's to honour or overrule."""
+    if refusal := refusal_of(state, vehicle, order):
         return refusal
-    stops = tidy(state, vehicle, without(stops, order.id))
-    before = Timetable(state, metric, vehicle, now, stops)
-    price = price_of(state, vehicle, before)
-    new_trips = new_trips and vehicle.record.reloads is not False
-    haste = HASTE if soonest else 0.0
-
-    def priced(table: Timetable) -> Price:
-        added = price_of(state, vehicle, table).above(price)
-        return added._replace(cost=added.cost + haste * _eta(table, order)) if haste else added
-
-    suggestions = Gaps(state, metric, vehicle, before, haste).suggestions(order, new_trips)
-    options = dict.fromkeys(suggestions[: MOST_TRIED - 1] + suggestions[-1:])
-    best: tuple[Price, Timetable] | None = None
-    fault = None
-    for tried, suggestion in enumerate(options):
-        if best and tried * (len(stops) + VEHICLE_IN_STOPS) > STOPS_A_VEHICLE:
-            break
-        if best and best[0].harmless and suggestion.estimate[:2] > (0, 0):
-            break
-        table = Timetable(state, metric, vehicle, now, suggestion.applied_to(stops), [order])
-        if table.schedule.breach:
-            fault = fault or table.fault
-            continue
-        added = priced(table)
-        if vehicle.rest and not (added.harmless and not table.schedule.missed_break):
-            for other in _with_break(state, metric, now, vehicle, table.stops, order):
-                if (its := priced(other)) < added:
-                    added, table = its, other
-        if best is None or added < best[0]:
-            best = added, table
-        if not tried and added.harmless and not state.settings.wait_cost:
-            break  # only times are estimated, so no later suggestion is cheaper
-    if best is None:
-        return fault or _no_room(state, vehicle, stops, order)
-    added, table = best
-    were_late = before.late_orders
-    return Placement(
-        vehicle.id,
-        tuple(table.stops),
-        added,
-        table.distance - before.distance,
-        _eta(table, order),
-        tuple(name for name in table.late_orders if name not in were_late),
-    )
+    route = OpenRoute(state, metric, now, vehicle, stops, order)
+    return route.best_of(route.suggestions(order, new_trips, 0.0), order, 0.0)
 
 
 def best_places(
@@ -142,159 +180,67 @@ def best_places(
     order: OrderState,
     plans: Mapping[str, Stops] = MappingProxyType({}),
     most: int = 1,
-    soonest: bool = False,
+    haste: float = 0.0,
+    routes: dict[str, OpenRoute] | None = None,
 ) -> list[Placement]:
-    """The best place on each of the best vehicles, best first. `plans` stand in for theirs."""
+    """The best place on each of the best vehicles, best first. `plans` stand in for theirs.
+
+    `haste` is what each tick costs until the order is served. `routes` keeps the work of one
+    call for another about the same order and plans.
+    """
     # A fresh van of an unlimited, equal fleet can do all that a second trip could.
     new_trips = state.finite or not state.plain or order.pinned is not None
+    routes = {} if routes is None else routes
+    likely = iter(_likely_vehicles(state, now, order, plans))
     found: list[Placement] = []
-    spent = 0
-    for vehicle, stops in _likely_vehicles(state, now, order, plans):
-        if len(found) >= most and spent > STOPS_AN_ORDER:
-            break
-        if len(found) >= max(most, ENOUGH_VEHICLES) and any(p.price.harmless for p in found):
-            break
-        if not new_trips and order.demand > _room_left(state, vehicle, stops, order) + OVERLOAD:
-            continue
-        spent += len(stops) + VEHICLE_IN_STOPS
-        place = best_place(state, metric, now, vehicle, stops, order, new_trips, soonest)
-        if isinstance(place, Placement):
-            moved = state.settings.stability * (order.vehicle not in (None, vehicle.id))
-            found.append(place._replace(price=place.price._replace(cost=place.price.cost + moved)))
-    return sorted(found, key=lambda place: place.price)[:most]
+
+    def next_few() -> list[tuple[Price, OpenRoute, list[Suggestion]]]:
+        options: list[tuple[Price, OpenRoute, list[Suggestion]]] = []
+        spent = 0
+        for vehicle, stops in likely:
+            if not new_trips and order.demand > room_left(state, vehicle, stops, order) + OVERLOAD:
+                continue
+            if vehicle.id not in routes:
+                routes[vehicle.id] = OpenRoute(state, metric, now, vehicle, stops, order)
+            route, spent = routes[vehicle.id], spent + len(stops) + VEHICLE_IN_STOPS
+            if ways := route.suggestions(order, new_trips, haste):
+                fixed = _fixed_cost(vehicle, route.stops) + _for_moving(state, order, vehicle)
+                options.append((_as_price(ways[0], fixed), route, ways))
+            in_time = any(price.harmless for price, _, _ in options)
+            if len(options) >= max(most, 2) and spent > STOPS_AN_ORDER * (1 if in_time else 2):
+                break
+        return sorted(options, key=lambda option: option[0])
+
+    while len(found) < most and (options := next_few()):
+        spent = 0
+        for estimate, route, ways in options:
+            if len(found) >= most and (estimate >= found[most - 1].price or spent > STOPS_AN_ORDER):
+                break
+            place = route.best_of(ways, order, haste)
+            spent += route.scheduled + VEHICLE_IN_STOPS
+            if isinstance(place, Placement):
+                cost = place.price.cost + _for_moving(state, order, route.vehicle)
+                found.append(place._replace(price=place.price._replace(cost=cost)))
+                found.sort(key=lambda place: place.price)
+    return found[:most]
 
 
-def why_unplanned(state: State, metric: Metric, now: float, order: OrderState) -> str:
-    """Why no vehicle takes the order. The words stay the same for as long as the cause does."""
-    if name := order.tied_to or order.pinned:
-        vehicle = state.vehicle_or_new(name)
-        cause = _refusal(state, vehicle, order)
-        cause = cause or ("has no room" if _in_range(state, metric, now, vehicle, order) else None)
-        tie = "is on" if order.tied_to else "is pinned to"
-        return f"it {tie} vehicle {name!r}, which {cause or 'has too little range left'}"
-    fleet = [vehicle for vehicle, _ in _fleet(state, {})]
-    if not fleet:
-        return "no vehicle is in service"
-    skilled = [vehicle for vehicle in fleet if not vehicle.lacks(order)]
-    if not skilled:
-        needs = order.record.needs
-        had = {skill for vehicle in fleet for skill in vehicle.record.skills or ()}
-        wanted = [skill for skill in needs if skill not in had][:1] or needs
-        others = any(not vehicle.lacks(order) for vehicle in state.vehicles.values())
-        skills = f"skill{'s' * (len(wanted) > 1)} {' and '.join(map(repr, wanted))}"
-        return f"no vehicle {'in service ' * others}has the {skills}"
-    which = "no vehicle" if len(skilled) == len(fleet) else "no vehicle with the skills for it"
-    large = [vehicle for vehicle in skilled if not _too_small(state, vehicle, order)]
-    if not large:
-        size = tuple(map(max, order.goods, order.returns or order.goods))
-        return f"{which} can carry {amount_text(size, state.amounts)}"
-    if not any(_in_range(state, metric, now, vehicle, order) for vehicle in large):
-        which = "no vehicle" if len(large) == len(fleet) else "no vehicle that could take it"
-        return f"{which} has the range for it"
-    if not state.plain and all(vehicle.range_left < math.inf for vehicle in large):
-        return "no vehicle has room or range left beside its other orders"
-    return "no vehicle has room"
+def _as_price(suggestion: Suggestion, more: float = 0.0) -> Price:
+    lateness, overtime, cost = suggestion.estimate
+    return Price(lateness, overtime, 0, cost + more)
+
+
+def _fixed_cost(vehicle: VehicleState, stops: Sequence[Stop]) -> float:
+    """What it costs to give the vehicle work, if it has had none."""
+    return 0.0 if stops or vehicle.used else vehicle.record.fixed_cost or 0.0
+
+
+def _for_moving(state: State, order: OrderState, vehicle: VehicleState) -> float:
+    return state.settings.stability * (order.vehicle not in (None, vehicle.id))
 
 
 def _eta(table: Timetable, order: OrderState) -> float:
     return table.schedule.starts[table.stops.index(Stop("order", order.id))]
-
-
-def _refusal(state: State, vehicle: VehicleState, order: OrderState) -> str | None:
-    """What rules the vehicle out, whatever its stops."""
-    if not vehicle.available:
-        return "is stranded" if vehicle.stranded else "is unavailable"
-    if vehicle.off:
-        return "has ended its day"
-    if order.tied_to not in (None, vehicle.id):
-        return f"cannot have order {order.id!r}, which is with {order.tied_to!r}"
-    if not order.stops_left:
-        return f"has left for order {order.id!r} already"
-    if skill := vehicle.lacks(order):
-        return f"lacks the skill {skill!r}"
-    return _too_small(state, vehicle, order)
-
-
-def _too_small(state: State, vehicle: VehicleState, order: OrderState) -> str | None:
-    for load in (() if order.carrier else order.goods, order.returns):
-        if (amount := excess(load, vehicle.capacity)) is not None:
-            unit = f" {state.amounts[amount]}".rstrip()
-            return f"has room for {vehicle.capacity[amount]:g}{unit}, not {load[amount]:g}{unit}"
-    return None
-
-
-def _room_left(state: State, vehicle: VehicleState, stops: Stops, order: OrderState) -> float:
-    """On a plain day, beside the other orders of one trip."""
-    others = (name for kind, name in stops if kind == "order" and name != order.id)
-    return room(state, vehicle) - sum([state.orders[name].demand for name in others])
-
-
-def _no_room(state: State, vehicle: VehicleState, stops: Stops, order: OrderState) -> str:
-    if not state.plain:
-        return "has no room for it, and cannot make another trip"
-    return (
-        f"has room for {max(0, _room_left(state, vehicle, stops, order)):g}, not {order.demand:g}"
-    )
-
-
-def _in_range(
-    state: State, metric: Metric, now: float, vehicle: VehicleState, order: OrderState
-) -> bool:
-    """Whether its range would do if it had nothing else to serve."""
-    if vehicle.range_left == math.inf:
-        return True
-    depots = [order.source] if order.source else state.depot_sites
-    loadings = [(Stop("depot", depot.id),) for depot in depots] if order.to_load else [()]
-    tables = (
-        Timetable(state, metric, vehicle, now, (*loading, *order.stops_left), [order])
-        for loading in loadings
-    )
-    return any(table.distance <= vehicle.range_left for table in tables)
-
-
-def _with_break(
-    state: State,
-    metric: Metric,
-    now: float,
-    vehicle: VehicleState,
-    stops: Sequence[Stop],
-    order: OrderState,
-) -> Iterator[Timetable]:
-    """The stops with the break around the opening of its window, and as late as it may be."""
-    stops = [stop for stop in stops if stop != BREAK]
-    table = Timetable(state, metric, vehicle, now, stops, [order])
-    rest, times = table.outset.rest, table.schedule
-    if rest is None or not times.missed_break:
-        yield table
-        return
-    leaves = [table.outset.free]
-    leaves += [
-        starts + call.service for starts, call in zip(times.starts, times.calls, strict=True)
-    ]
-    opening, last = bisect_left(leaves, rest.opens), bisect_right(leaves, rest.due) - 1
-    for gap in dict.fromkeys((opening, last, opening - 1)):
-        if 0 <= gap <= last:
-            with_it = (*stops[:gap], BREAK, *stops[gap:])
-            yield Timetable(state, metric, vehicle, now, with_it, [order])
-
-
-def _fleet(state: State, plans: Mapping[str, Stops]) -> Iterator[tuple[VehicleState, Stops]]:
-    """The vehicles in service with their stops. Of those that stand idle and alike, the first."""
-    for name in dict.fromkeys(chain(state.working, plans)):
-        vehicle = state.vehicle_or_new(name)
-        if vehicle.available and not vehicle.off:
-            yield vehicle, plans.get(name, vehicle.plan)
-    seen = set()
-    for name in state.idle():
-        if name in plans:
-            continue
-        vehicle = state.vehicle_or_new(name)
-        likeness = name if vehicle.described or vehicle.free > state.now else vehicle.site
-        if likeness not in seen:
-            seen.add(likeness)
-            yield vehicle, ()
-        if name not in state.vehicles:
-            return
 
 
 def _likely_vehicles(
@@ -312,12 +258,13 @@ def _likely_vehicles(
         points = [state.orders[name].point for kind, name in stops if kind in AT_ORDERS]
         points.append(vehicle.site.point)
         away = sum(min([math.dist(point, end) for point in points]) for end in ends)
-        fixed = 0.0 if stops or vehicle.used else vehicle.record.fixed_cost or 0.0
         free = free_at(vehicle, now)
         untimely = free > order.due or vehicle.shift_end < max(free, order.opens)
-        return untimely, fixed + vehicle.distance_cost * away
+        return untimely, _fixed_cost(vehicle, stops) + vehicle.distance_cost * away
 
-    able = [option for option in _fleet(state, plans) if not _refusal(state, option[0], order)]
+    able = [
+        option for option in in_service(state, plans) if not refusal_of(state, option[0], order)
+    ]
     able.sort(key=unlikeliness)
     idle = next((at for at, (vehicle, stops) in enumerate(able) if not (stops or vehicle.out)), 0)
     return able[idle : idle + 1] + able[:idle] + able[idle + 1 :]

@@ -20,7 +20,8 @@ from solvers.routes import OVERLOAD, Load, minus, plus
 
 Mask = NDArray[np.bool_]
 
-KEPT = 8  # gaps kept for each way to add the order, and for each end of a pair
+MOST_SUGGESTED = 5
+PAIRED = 16  # gaps tried for each of two stops
 SAME_PLACE = 1e-7  # breaks a tie in favour of calling at a place once
 
 
@@ -48,6 +49,10 @@ class Suggestion(NamedTuple):
     estimate: tuple[float, float, float]  # lateness, overtime and cost
     additions: tuple[tuple[int, Stops], ...]  # by gap, in driving order
 
+    @property
+    def harmless(self) -> bool:
+        return self.estimate[:2] == (0, 0)
+
     def applied_to(self, stops: Stops) -> Stops:
         for gap, added in reversed(self.additions):
             stops = (*stops[:gap], *added, *stops[gap:])
@@ -62,10 +67,9 @@ def lateness_weight(order: OrderState | None) -> float:
 
 class Gaps:
     def __init__(
-        self, state: State, metric: Metric, vehicle: VehicleState, table: Timetable, haste: float
+        self, state: State, metric: Metric, vehicle: VehicleState, table: Timetable
     ) -> None:
-        """`haste` is what each tick costs until the new order is served, beside `--wait-cost`."""
-        self._haste = haste
+        self._haste = 0.0
         self._state, self._metric, self._vehicle, self._table = state, metric, vehicle, table
         outset, times = table.outset, table.schedule
         calls, self._size = times.calls, len(times.calls) + 1
@@ -76,7 +80,15 @@ class Gaps:
         for call in reversed(calls):
             self._after.append(call.place or self._after[-1])
         self._after.reverse()
-        self._direct = self._legs(self._before, self._after)
+        self._points = None
+        if type(metric) is Metric:  # straight lines, which the flat map gives all at once
+            self._points = [
+                np.array([complex(*site.point) if site else math.nan for site in sites], complex)
+                for sites in (self._before, self._after)
+            ]
+            self._direct = self._flat(self._points[0] - self._points[1])
+        else:
+            self._direct = self._legs(self._before, self._after)
         self._legs_of: dict[Site, tuple[Floats, Floats]] = {}
         self._visits = [at for at, call in enumerate(calls) if call.kind == "depot"]
         self._trip = np.searchsorted(self._visits, np.arange(self._size))  # visits before each gap
@@ -94,8 +106,19 @@ class Gaps:
         spare = max(0.0, min(outset.ends_by, left_at + outset.max_time) - times.ends)
         self._spare = spare + self._waited[-1] - self._waited
 
-    def suggestions(self, order: OrderState, new_trips: bool) -> list[Suggestion]:
-        """Best first. The last is a trip of its own after all else, if that is allowed."""
+    def suggestions(self, order: OrderState, new_trips: bool, haste: float) -> list[Suggestion]:
+        """Best first. `haste` is what each tick costs until the order is served.
+
+        Where a trip of its own is worth a thought, the last is one after all else.
+        """
+        self._haste = haste
+        waits_cost = bool(haste or self._state.settings.wait_cost)
+
+        def settled() -> bool:
+            """One more call at the only depot cannot shorten what is in time without it."""
+            in_time = any(suggestion.harmless for suggestion in found)
+            return in_time and not waits_cost and len(self._state.depot_sites) <= 1
+
         *first, drop = [self._added(order, stop) for stop in order.stops_left]
         ending = self._detours(order, [drop])
         aboard = not (first or order.to_load or order.kind == "pickup")
@@ -105,14 +128,14 @@ class Gaps:
             found = self._pairs(order, first[0], drop, ending, can_end)
         elif order.to_load:
             found = self._on_planned_trips(order, ending, can_end)
-            for visit in self._depot_visits(order):
+            for visit in () if settled() else self._depot_visits(order):
                 found += self._pairs(order, visit, drop, ending, can_end, new_trips)
         else:
             if breach := self._table.schedule.breach:  # its goods must be off before that
                 can_end[breach.position + 1 :] = False
             found = self._best(ending, can_end)
-        own_trips = list(self._own_trips(order, [*first, drop])) if new_trips else []
-        return sorted(found + own_trips) + own_trips[-1:]
+        own = list(self._own_trips(order, [*first, drop])) if new_trips and not settled() else []
+        return list(dict.fromkeys(sorted(found + own)[:MOST_SUGGESTED] + own[-1:]))
 
     def _added(self, order: OrderState, stop: Stop) -> Added:
         collects = stop.kind == "pickup"
@@ -167,24 +190,28 @@ class Gaps:
         found = self._best(self._detours(order, [first, drop]), can_begin & can_end)
         if self._size == 1:
             return found
-        beginning, fulls = self._detours(order, [first]), np.cumsum(full)
-        ends = _ranked(ending, can_end & can_begin.any())
-        for begin in _ranked(beginning, can_begin):
-            for end in ends:
-                if end <= begin or fulls[end] > fulls[begin]:
-                    continue
-                if loads and self._trip[end] != self._trip[begin]:
-                    continue
-                delay = max(0.0, beginning.delay[begin] - self._waited[end] + self._waited[begin])
-                total = delay + ending.delay[end]
-                arrives = self._leaves[end] + delay + self._legs_of[drop.site][0][1, end]
-                lateness = max(0.0, total - self._slack[end]) + max(0.0, arrives - drop.due)
-                estimate = (
-                    beginning.lateness[begin] + max(lateness, ending.lateness[end]),
-                    max(0.0, total - self._spare[end]),
-                    beginning.cost[begin] + ending.cost[end] + self._haste * delay,
-                )
-                found.append(Suggestion(estimate, ((begin, beginning.stops), (end, ending.stops))))
+        beginning = self._detours(order, [first])
+        begin, end = np.ix_(_ranked(beginning, can_begin), _ranked(ending, can_end))
+        # Goods from a depot are dropped on that trip, where a shipment may stay on board.
+        barriers = np.cumsum(full) + loads * self._trip
+        allowed = (begin < end) & (barriers[begin] == barriers[end])
+        if not allowed.any():
+            return found
+        delay = np.maximum(0.0, beginning.delay[begin] - self._waited[end] + self._waited[begin])
+        total = delay + ending.delay[end]
+        arrives = self._leaves[end] + delay + self._legs_around(drop.site)[0][1, end]
+        late = np.maximum(0.0, total - self._slack[end]) + np.maximum(0.0, arrives - drop.due)
+        pairs = Detours(
+            (),
+            (beginning.lateness[begin] + np.maximum(late, ending.lateness[end])).ravel(),
+            np.maximum(0.0, total - self._spare[end]).ravel(),
+            (beginning.cost[begin] + ending.cost[end] + self._haste * delay).ravel(),
+            total.ravel(),
+        )
+        for estimate, ((pair, _),) in self._best(pairs, allowed.ravel()):
+            row, column = divmod(pair, end.size)
+            gaps = (begin.item(row), beginning.stops), (end.item(column), ending.stops)
+            found.append(Suggestion(estimate, gaps))
         return found
 
     def _own_trips(self, order: OrderState, added: list[Added]) -> Iterator[Suggestion]:
@@ -236,14 +263,23 @@ class Gaps:
     def _legs_around(self, site: Site) -> tuple[Floats, Floats]:
         """Distances and ticks from each gap to the site, and from there onward."""
         if site not in self._legs_of:
-            sites = [site] * self._size
-            self._legs_of[site] = self._legs(self._before, sites), self._legs(sites, self._after)
+            if self._points:
+                point = complex(*site.point)
+                legs = self._flat(self._points[0] - point), self._flat(self._points[1] - point)
+            else:
+                sites = [site] * self._size
+                legs = self._legs(self._before, sites), self._legs(sites, self._after)
+            self._legs_of[site] = legs
         return self._legs_of[site]
 
     def _legs(self, starts: Sequence[Site], ends: Sequence[Site | None]) -> Floats:
         leg = self._metric.leg
         legs = [leg(a, b) if b else (0.0, 0.0) for a, b in zip(starts, ends, strict=True)]
         return np.array(list(zip(*legs, strict=True)))
+
+    def _flat(self, offsets: NDArray[np.complex128]) -> Floats:
+        lengths = np.fmax(np.abs(offsets), 0.0)  # to an end that is anywhere it is not a number
+        return np.array((lengths, lengths / self._metric.speed))
 
     def _full(self, more: Load) -> Mask:
         """The gaps in which the vehicle has no room for that much more."""
@@ -257,18 +293,16 @@ class Gaps:
         return next_full > self._trip
 
     def _best(self, detours: Detours, allowed: Mask) -> list[Suggestion]:
+        stops, lateness, overtime, cost, _ = detours
         return [
-            Suggestion(
-                (detours.lateness[gap], detours.overtime[gap], detours.cost[gap]),
-                ((gap, detours.stops),),
-            )
-            for gap in _ranked(detours, allowed)
+            Suggestion((lateness.item(gap), overtime.item(gap), cost.item(gap)), ((gap, stops),))
+            for gap in _ranked(detours, allowed)[:MOST_SUGGESTED].tolist()
         ]
 
 
-def _ranked(detours: Detours, allowed: Mask) -> list[int]:
+def _ranked(detours: Detours, allowed: Mask) -> NDArray[np.intp]:
     gaps = np.lexsort((detours.cost, detours.overtime, detours.lateness))
-    return list(gaps[allowed[gaps]][:KEPT].tolist())
+    return gaps[allowed[gaps]][:PAIRED]
 
 
 def _least_from(values: Floats) -> Floats:

@@ -9,12 +9,14 @@ from msgspec.structs import replace
 from dispatcher.core.fold.orders import order_state
 from dispatcher.core.intake.admission import order_from
 from dispatcher.core.metric import Metric
-from dispatcher.core.planning.placing import Placement, best_places, why_unplanned
+from dispatcher.core.planning.placing import OpenRoute, Placement, best_places
+from dispatcher.core.planning.refusals import why_unplanned
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State
 from feeds.messages import NewOrder
 
 WINDOW_SHARE = 0.25  # a promised window is this share of the wait for it, to allow for later orders
 SHORTEST_WINDOW = 15.0  # ticks
+HASTE = 1e6  # as the cost of a tick, it makes the soonest place the cheapest
 
 
 class Offer(Struct, frozen=True, kw_only=True):
@@ -39,11 +41,15 @@ def quote(state: State, metric: Metric, now: float, message: NewOrder, most: int
     record = order_from(state, replace(message, id=None), now)
     order = order_state(state, record)
     order.opens = max(order.opens, message.time or 0.0)  # it would be held until then
-    places = best_places(state, metric, now, order, most=most)
+    routes: dict[str, OpenRoute] = {}
+    places = best_places(state, metric, now, order, most=most, routes=routes)
     if not places:
         return Quote(offers=(), window=None, reason=why_unplanned(state, metric, now, order))
+    unhurried = copy.copy(order)
+    unhurried.due = math.inf
+    soonest = best_places(state, metric, now, unhurried, haste=HASTE, routes=routes)
     offers = tuple(_offer(order, place) for place in places)
-    return Quote(offers=offers, window=_earliest_window(state, metric, now, order, places))
+    return Quote(offers=offers, window=_earliest_window(now, soonest + places))
 
 
 def _offer(order: OrderState, place: Placement) -> Offer:
@@ -57,13 +63,8 @@ def _offer(order: OrderState, place: Placement) -> Offer:
     )
 
 
-def _earliest_window(
-    state: State, metric: Metric, now: float, order: OrderState, offered: list[Placement]
-) -> tuple[float, float] | None:
-    unhurried = copy.copy(order)
-    unhurried.due = math.inf
-    soonest = best_places(state, metric, now, unhurried, soonest=True)
-    times = [place.eta for place in soonest + offered if place.price.harmless]
+def _earliest_window(now: float, places: list[Placement]) -> tuple[float, float] | None:
+    times = [place.eta for place in places if place.price.harmless]
     if not times:
         return None
     opens = min(times)

@@ -1,0 +1,113 @@
+"""Which vehicles could take an order, and in a dispatcher's words why the others cannot."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+from dispatcher.core.metric import Metric
+from dispatcher.core.state import OrderState, State, Stop, VehicleState
+from dispatcher.core.state.amounts import amount_text
+from dispatcher.core.stops import Stops
+from dispatcher.core.timetable import Timetable, room
+from solvers.routes import excess
+
+
+def why_unplanned(state: State, metric: Metric, now: float, order: OrderState) -> str:
+    """Why no vehicle takes the order. The words stay the same for as long as the cause does."""
+    if name := order.tied_to or order.pinned:
+        vehicle = state.vehicle_or_new(name)
+        cause = refusal_of(state, vehicle, order)
+        cause = cause or ("has no room" if _in_range(state, metric, now, vehicle, order) else None)
+        tie = "is on" if order.tied_to else "is pinned to"
+        return f"it {tie} vehicle {name!r}, which {cause or 'has too little range left'}"
+    fleet = [vehicle for vehicle, _ in in_service(state, {})]
+    if not fleet:
+        return "no vehicle is in service"
+    skilled = [vehicle for vehicle in fleet if not vehicle.lacks(order)]
+    if not skilled:
+        needs = order.record.needs
+        had = {skill for vehicle in fleet for skill in vehicle.record.skills or ()}
+        wanted = [skill for skill in needs if skill not in had][:1] or needs
+        others = any(not vehicle.lacks(order) for vehicle in state.vehicles.values())
+        skills = f"skill{'s' * (len(wanted) > 1)} {' and '.join(map(repr, wanted))}"
+        return f"no vehicle {'in service ' * others}has the {skills}"
+    which = "no vehicle" if len(skilled) == len(fleet) else "no vehicle with the skills for it"
+    large = [vehicle for vehicle in skilled if not _too_small(state, vehicle, order)]
+    if not large:
+        size = tuple(map(max, order.goods, order.returns or order.goods))
+        return f"{which} can carry {amount_text(size, state.amounts)}"
+    if not any(_in_range(state, metric, now, vehicle, order) for vehicle in large):
+        which = "no vehicle" if len(large) == len(fleet) else "no vehicle that could take it"
+        return f"{which} has the range for it"
+    if not state.plain and all(vehicle.range_left < math.inf for vehicle in large):
+        return "no vehicle has room or range left beside its other orders"
+    return "no vehicle has room"
+
+
+def refusal_of(state: State, vehicle: VehicleState, order: OrderState) -> str | None:
+    """What rules the vehicle out, whatever its stops."""
+    if not vehicle.available:
+        return "is stranded" if vehicle.stranded else "is unavailable"
+    if vehicle.off:
+        return "has ended its day"
+    if order.tied_to not in (None, vehicle.id):
+        return f"cannot have order {order.id!r}, which is with {order.tied_to!r}"
+    if not order.stops_left:
+        return f"has left for order {order.id!r} already"
+    if skill := vehicle.lacks(order):
+        return f"lacks the skill {skill!r}"
+    return _too_small(state, vehicle, order)
+
+
+def _too_small(state: State, vehicle: VehicleState, order: OrderState) -> str | None:
+    for load in (() if order.carrier else order.goods, order.returns):
+        if (amount := excess(load, vehicle.capacity)) is not None:
+            unit = f" {state.amounts[amount]}".rstrip()
+            return f"has room for {vehicle.capacity[amount]:g}{unit}, not {load[amount]:g}{unit}"
+    return None
+
+
+def room_left(state: State, vehicle: VehicleState, stops: Stops, order: OrderState) -> float:
+    """On a plain day, beside the other orders of one trip."""
+    others = (name for kind, name in stops if kind == "order" and name != order.id)
+    return room(state, vehicle) - sum([state.orders[name].demand for name in others])
+
+
+def no_room(state: State, vehicle: VehicleState, stops: Stops, order: OrderState) -> str:
+    if not state.plain:
+        return "has no room for it, and cannot make another trip"
+    return f"has room for {max(0, room_left(state, vehicle, stops, order)):g}, not {order.demand:g}"
+
+
+def _in_range(
+    state: State, metric: Metric, now: float, vehicle: VehicleState, order: OrderState
+) -> bool:
+    """Whether its range would do if it had nothing else to serve."""
+    if vehicle.range_left == math.inf:
+        return True
+    depots = [order.source] if order.source else state.depot_sites
+    loadings = [(Stop("depot", depot.id),) for depot in depots] if order.to_load else [()]
+    tables = (
+        Timetable(state, metric, vehicle, now, (*loading, *order.stops_left), [order])
+        for loading in loadings
+    )
+    return any(table.distance <= vehicle.range_left for table in tables)
+
+
+def in_service(state: State, plans: Mapping[str, Stops]) -> Iterator[tuple[VehicleState, Stops]]:
+    """The vehicles in service with their stops. Of those that stand idle and alike, the first."""
+    for name in dict.fromkeys(chain(state.working, plans)):
+        vehicle = state.vehicle_or_new(name)
+        if vehicle.available and not vehicle.off:
+            yield vehicle, plans.get(name, vehicle.plan)
+    seen = set()
+    for name in state.idle():
+        if name in plans:
+            continue
+        vehicle = state.vehicle_or_new(name)
+        likeness = name if vehicle.described or vehicle.free > state.now else vehicle.site
+        if likeness not in seen:
+            seen.add(likeness)
+            yield vehicle, ()
+        if name not in state.vehicles:
+            return
