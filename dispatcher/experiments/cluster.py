@@ -11,8 +11,9 @@ from uuid import uuid4
 
 from dispatcher.experiments.play import RunOutcome, RunTask, failure
 from dispatcher.experiments.processes import ProcessPool, Runner
-from dispatcher.experiments.runs import DISTRIBUTION, install_hint, own_version
+from dispatcher.experiments.runs import own_version
 from instances.model import InputError
+from solvers.registry import DISTRIBUTION, install_hint
 
 CONNECT_SECONDS = 10
 FEWEST_LANES = 256  # work for workers that join later

@@ -17,7 +17,7 @@ from dispatcher.experiments.columns import COLUMNS, FIRST_COLUMNS, LATER_FIGURES
 from dispatcher.experiments.plan import parameters_text
 from dispatcher.experiments.play import RunOutcome, Trace
 from dispatcher.experiments.runs import Run
-from dispatcher.files import replace_file, without_formula
+from dispatcher.files import flush, replace_file, without_formula
 from dispatcher.wording import plain
 from instances.model import InputError
 
@@ -87,7 +87,7 @@ class Results:
         with self.path.open("ab") as file:
             file.write(_lines(filter(None, map(self.row, self._by_key[run.key]))))
             file.flush()
-            os.fsync(file.fileno())
+            flush(file.fileno())
         return row
 
     def forget(self, runs: Iterable[Run]) -> None:

@@ -1,10 +1,8 @@
 """The runs of an experiment, and what tells one run from another."""
 
-import shlex
-import sys
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import requires, version
+from importlib.metadata import version
 from operator import attrgetter
 
 import msgspec
@@ -16,9 +14,8 @@ from dispatcher.experiments.days import ExperimentDay, digest
 from dispatcher.experiments.plan import Experiment, Setup
 from dispatcher.options import Options
 from solvers.base import Solver
-from solvers.registry import make_solver
+from solvers.registry import DISTRIBUTION, make_solver
 
-DISTRIBUTION = "dvrp-dispatcher"
 # What the first release knew a run by.
 _FIRST_SETTINGS = (
     *("policy", "solver", "parameters", "depart", "promise", "unavailable", "stability", "seed"),
@@ -54,13 +51,6 @@ def cores_for(options: Options) -> int:
 @cache
 def own_version() -> str:
     return version(DISTRIBUTION)
-
-
-def install_hint(extra: str) -> str:
-    """A command that installs an extra's libraries. The dispatcher itself is on no registry."""
-    declared = (line.partition(";") for line in requires(DISTRIBUTION) or ())
-    wanted = [name.strip() for name, _, marker in declared if extra in marker]
-    return shlex.join([sys.executable, "-m", "pip", "install", *wanted])
 
 
 def runs_of(experiment: Experiment) -> list[Run]:

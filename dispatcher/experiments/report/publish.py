@@ -9,7 +9,8 @@ from dispatcher.experiments.report.means import tallies
 from dispatcher.experiments.report.reference import Reference
 from dispatcher.experiments.report.tables import notes_on, tables_of
 from dispatcher.experiments.results import Results
-from dispatcher.experiments.runs import Run, install_hint
+from dispatcher.experiments.runs import Run
+from solvers.registry import install_hint
 
 
 def publish(
