@@ -5,7 +5,7 @@ So the actual day counts what is driven, what is planned and what is still queue
 """
 
 import contextlib
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -14,8 +14,11 @@ from msgspec.structs import asdict, replace
 
 from dispatcher.core import events as ev
 from dispatcher.core.dispatch import Dispatch
-from dispatcher.core.fold import fold
-from dispatcher.core.metric import MatrixMetric, Metric, Site
+from dispatcher.core.fold import apply, fold
+from dispatcher.core.fold.road import destination
+from dispatcher.core.intake.changes import as_it_stands
+from dispatcher.core.intake.orders import WINDOW_PUT_BACK
+from dispatcher.core.metric import MatrixMetric, Metric, straight_line
 from dispatcher.core.playback import Playback
 from dispatcher.core.state import State
 from dispatcher.runtime.worker import Worker, WorkerError
@@ -51,10 +54,10 @@ def weigh(history: Sequence[ev.Event], now: float, case: Case, metric: Metric | 
         state = _with_hindsight(history, actual, metric)
     else:
         start = replace(_start(actual), policy=case.policy, depart=case.depart)
-        state = play(start, [*_messages(history, actual), *_ending(actual, now)], metric).state
+        state = play(start, [*_messages(history), *_ending(actual, now)], metric).state
     distance, waits = state.totals.distance, state.totals.waits
     if case == "actual" and metric is None and state.start.metric == "road":
-        distance -= _detours(history, state)
+        distance -= _detours(history)
     return Figures(distance, sum(waits) / max(1, len(waits)), state.totals.late, state.open_orders)
 
 
@@ -120,6 +123,7 @@ def _start(actual: State) -> ev.Start:
         solver=settings.solver,
         parameters=actual.parameters.get(settings.solver, {}),
         stability=settings.stability,
+        wait_cost=settings.wait_cost,
         confirmed=False,
         live=None,
     )
@@ -142,46 +146,102 @@ def _with_hindsight(history: Sequence[ev.Event], actual: State, metric: Metric |
     # Each order carries the deadline that it had, so no promise is counted from the start.
     start = replace(_start(actual), policy="online", depart="now", rules="workday", promise=None)
     start = replace(start, unavailable=0.0, stability=0.0, length=None, cutoff=None)
-    orders = [
-        replace(_order(event), time=start.t)
-        for event in history
-        if isinstance(event, ev.Placed) and actual.orders[event.order].status != "cancelled"
-    ]
-    return play(start, orders, metric).state
+    fleet: list[msg.Message] = []
+    orders: dict[str, msg.NewOrder] = {}
+    for message in _messages(history):
+        match message:
+            case msg.NewDepot():
+                fleet.append(replace(message, time=start.t))
+            case msg.NewVehicle():
+                fleet.append(_announced(message, start))
+            case msg.NewOrder(id=str(name)):
+                orders[name] = replace(message, time=start.t)
+            case msg.ChangeOrder():
+                changed = {field: getattr(message, field) for field in message.stated}
+                orders[message.id] = replace(orders[message.id], **changed)
+    kept = [order for name, order in orders.items() if actual.orders[name].status != "cancelled"]
+    return play(start, [*fleet, *kept], metric).state
 
 
-def _order(event: ev.Placed) -> msg.NewOrder:
-    return msg.NewOrder(**asdict(event.record()))
+def _announced(vehicle: msg.NewVehicle, start: ev.Start) -> msg.NewVehicle:
+    """Known from the start, but no sooner at work than it came."""
+    came = vehicle.time or start.t
+    hours = (vehicle.shift_end, vehicle.break_opens)
+    if came > (vehicle.shift_start or start.t) and all(t is None or t > came for t in hours):
+        vehicle = replace(vehicle, shift_start=came)
+    return replace(vehicle, time=start.t)
 
 
-def _messages(history: Sequence[ev.Event], actual: State) -> list[msg.Message]:
+def _followed(history: Sequence[ev.Event]) -> Iterator[tuple[State, ev.Event]]:
+    """Each event, with the state just before it."""
+    assert isinstance(history[0], ev.Start)
+    state = State(history[0])
+    for event in history:
+        yield state, event
+        apply(state, event)
+
+
+def _messages(history: Sequence[ev.Event]) -> Iterator[msg.Message]:
     """What the day was told, less the dispatcher's own choices."""
-    messages: list[msg.Message] = []
-    for event in history:
-        match event:
-            case ev.Placed():
-                messages.append(_order(event))
-            case ev.Cancelled():
-                messages.append(msg.Cancel(time=event.t, id=event.order))
-            case ev.SettingChanged(name="promise" | "unavailable"):
-                messages.append(msg.ChangeSetting(time=event.t, name=event.name, value=event.value))
-            case ev.Over():
-                messages.append(msg.Finish(time=event.t))
-            # Only in a finite fleet is a name the same vehicle whatever the policy.
-            case ev.Unavailable(returns=False) if actual.finite:
-                messages.append(msg.Withdraw(time=event.t, vehicle=event.vehicle))
-            case ev.Available() | ev.Recalled() if actual.finite:
-                messages.append(msg.Restore(time=event.t, vehicle=event.vehicle))
-    return messages
+    for state, event in _followed(history):
+        if message := _about_orders(state, event) or _about_the_day(state, event):
+            yield message
 
 
-def _detours(history: Sequence[ev.Event], state: State) -> float:
+def _about_orders(state: State, event: ev.Event) -> msg.Message | None:
+    match event:
+        case ev.Placed():
+            return msg.NewOrder(**asdict(event.record()) | {"kind": event.kind or "pickup"})
+        case ev.OrderChanged():
+            old, new = asdict(as_it_stands(state.orders[event.order])), asdict(event.record())
+            fields = {name: new[name] for name in new if name != "time" and new[name] != old[name]}
+            if "kind" in fields:
+                fields["kind"] = event.kind or "pickup"
+            return msg.ChangeOrder(time=event.t, id=event.order, stated=tuple(fields), **fields)
+        case ev.Cancelled():
+            return msg.Cancel(time=event.t, id=event.order)
+        case ev.WillFail() if event.reason != WINDOW_PUT_BACK:
+            retry, after = event.retry, event.retry_after
+            return msg.Fail(time=event.t, id=event.order, retry=retry, retry_after=after)
+        case ev.Failed() if state.start.confirmed:
+            # A first attempt fails whenever it is made, so that no policy gains by coming early.
+            order = state.orders[event.order]
+            first = order.failure is None and order.collected is None
+            return msg.Fail(time=order.placed if first else event.t, id=order.id, retry=event.retry)
+    return None
+
+
+def _about_the_day(state: State, event: ev.Event) -> msg.Message | None:
+    match event:
+        case ev.DepotSet():
+            return msg.NewDepot(time=event.t, id=event.depot, place=ev.place_of(event))
+        case ev.VehicleSet():
+            return msg.NewVehicle(time=event.t, **asdict(event.record()))
+        case ev.SettingChanged(name="promise" | "unavailable"):
+            return msg.ChangeSetting(time=event.t, name=event.name, value=event.value)
+        case ev.Over():
+            return msg.Finish(time=event.t)
+    # Only in a finite fleet, or by its description, is a name the same vehicle whatever the policy.
+    vehicle = state.vehicles.get(getattr(event, "vehicle", ""))
+    if vehicle is None or not (state.finite or vehicle.described):
+        return None
+    match event:
+        case ev.Unavailable(returns=False):
+            return msg.Withdraw(time=event.t, vehicle=vehicle.id)
+        case ev.Available() | ev.Recalled():
+            return msg.Restore(time=event.t, vehicle=vehicle.id)
+        case ev.WillRest():
+            return msg.TakeBreak(time=event.t, vehicle=vehicle.id, length=event.length)
+        case ev.Stranded() if vehicle.available:  # or else it follows from its dropping out
+            return msg.Strand(time=event.t, vehicle=vehicle.id)
+    return None
+
+
+def _detours(history: Sequence[ev.Event]) -> float:
     """By how much the legs in the history were longer than straight lines."""
-    metric, total = Metric(state.start.speed), 0.0
-    last: dict[str, Site] = {}
-    for event in history:
-        if isinstance(event, ev.Departed):
-            site = state.depot if event.order is None else state.orders[event.order]
-            total += event.distance - metric.leg(last.get(event.vehicle, state.depot), site)[0]
-            last[event.vehicle] = site
-    return total
+    return sum(
+        event.distance
+        - straight_line(state.vehicles[event.vehicle].site.place, destination(state, event).place)
+        for state, event in _followed(history)
+        if isinstance(event, ev.Departed)
+    )

@@ -58,21 +58,26 @@ class Units:
         return f"{distance:,.1f}" + " km" * self._km
 
 
-def summary_rows(summary: Summary, start: Start) -> list[tuple[str, str]]:
+def summary_rows(summary: Summary, start: Start, under_way: bool = False) -> list[tuple[str, str]]:
     units = Units(start)
     mean, most = units.duration(summary.mean_wait), units.duration(summary.p95_wait)
     rare = {
-        "still open": summary.open,
+        "still open": summary.open - summary.left,
+        "no vehicle could take": summary.left,
         "late": summary.late,
+        "failed": summary.failed,
         "cancelled": summary.cancelled,
         "rejected": summary.rejected,
         "became unavailable": summary.unavailable,
-        "home after closing": summary.overtime,
+        "home after closing" if start.vehicles != 0 else "overtime": summary.overtime,
+        "missed breaks": summary.missed_breaks,
         "reassigned": summary.reassigned,
         "planned by fallback": summary.fallbacks,
     }
+    priced = not math.isclose(summary.cost, summary.distance)
     return [
-        ("distance", units.distance(summary.distance)),
+        ("distance", units.distance(summary.distance) + ", legs under way included" * under_way),
+        *[("cost", f"{summary.cost:,.2f}")] * priced,
         ("served", f"{summary.served:,} of {count(summary.orders, 'order')}"),
         ("wait", f"mean {mean}, 95th percentile {most}"),
         ("vehicles", f"{summary.vehicles:,}"),

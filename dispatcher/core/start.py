@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from feeds.reading import Reading
 
 VERSION = 1  # of the log's format
+REAL_TIME = 1 / 60  # the pace, in ticks a second, at which a tick is a minute
 
 
 class Sources(LiveSettings, frozen=True):

@@ -41,6 +41,12 @@ def to_load(state: State, after_visit: Iterable[Stop]) -> list[OrderState]:
     return orders
 
 
+def next_load(state: State, vehicle: VehicleState) -> list[OrderState]:
+    """What the next depot visit of its plan loads."""
+    visit = next((at for at, stop in enumerate(vehicle.plan) if stop.kind == "depot"), None)
+    return [] if visit is None else to_load(state, vehicle.plan[visit + 1 :])
+
+
 def tidy(state: State, vehicle: VehicleState, stops: Sequence[Stop]) -> Stops:
     """The stops without depot visits and breaks that serve no purpose."""
     if all(stop.kind == "order" for stop in stops):

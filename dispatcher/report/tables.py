@@ -22,7 +22,7 @@ class ShownColumn(NamedTuple):
 class ReportWords:
     def __init__(self, report: DayReport, state: State) -> None:
         self._report, self._start, self.units = report, state.start, Units(state.start)
-        self._now = state.now
+        self._now, self._under_way = state.now, state.under_way
         # Times on another date than that of the first departure say so.
         self._today = min((v.first_left for v in report.vehicles), default=state.now)
 
@@ -42,7 +42,7 @@ class ReportWords:
         return "" if tick is None else self.units.time(tick, self._today)
 
     def totals(self) -> list[tuple[str, str]]:
-        rows = summary_rows(self._report.totals, self._start)
+        rows = summary_rows(self._report.totals, self._start, self._under_way)
         return [row for row in rows if row[0] != "replans"]
 
     def unused(self) -> str:

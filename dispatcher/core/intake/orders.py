@@ -14,6 +14,8 @@ from feeds import messages as msg
 from feeds.messages import Origin
 from instances.model import InputError, Order
 
+WINDOW_PUT_BACK = "its window was put back"  # the reason of a failure that nobody reported
+
 
 class OrderMessages:
     def __init__(self, emitter: Emitter) -> None:
@@ -23,7 +25,7 @@ class OrderMessages:
     def place(self, message: msg.NewOrder, origin: Origin | None) -> None:
         state, emitter, digest = self._state, self._emitter, digest_of(message)
         if message.id is not None and (known := state.orders.get(message.id)):
-            if known.digest != digest:
+            if digest not in (known.digest, known.first_digest):
                 raise InputError(f"order {message.id!r} exists already, with other content")
             emitter.ignore(f"order {message.id!r} is an exact repeat", origin)
             return
@@ -98,5 +100,6 @@ class OrderMessages:
         vehicle = state.vehicles[order.vehicle or ""]
         opens = window(order, vehicle.collecting)[0]
         if opens > max(now, vehicle.arrives) + REPORT_GRACE:
-            reason = "its window was put back"
-            self._emitter.emit(ev.WillFail(t=now, order=order.id, reason=reason, retry=opens))
+            self._emitter.emit(
+                ev.WillFail(t=now, order=order.id, reason=WINDOW_PUT_BACK, retry=opens)
+            )

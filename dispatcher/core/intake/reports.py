@@ -16,7 +16,7 @@ from dispatcher.core.planning.replanning import Replanning
 from dispatcher.core.state import OrderState, Stop, VehicleState
 from dispatcher.core.state.amounts import amount_text
 from dispatcher.core.state.orders import Failure
-from dispatcher.core.stops import Stops, plan_event, to_load, without
+from dispatcher.core.stops import Stops, next_load, plan_event, without
 from feeds import messages as msg
 from feeds.messages import Origin
 from instances.model import InputError
@@ -66,7 +66,9 @@ class Reports:
         if message.ids is None:
             # With deliveries still on board, this is a second word of the trip that it is on.
             delivering = any(o.open and o.kind == "delivery" for o in vehicle.cargo.values())
-            orders = [] if delivering and not vehicle.loads_next else self._next_load(vehicle)
+            orders = (
+                [] if delivering and not vehicle.loads_next else next_load(self._state, vehicle)
+            )
         else:
             orders = [known_order(state, name) for name in dict.fromkeys(message.ids)]
         for order in orders:
@@ -161,13 +163,9 @@ class Reports:
         if vehicle.out:
             self._actions.come_home(vehicle, *orders)
 
-    def _next_load(self, vehicle: VehicleState) -> list[OrderState]:
-        visit = next((at for at, stop in enumerate(vehicle.plan) if stop.kind == "depot"), None)
-        return [] if visit is None else to_load(self._state, vehicle.plan[visit + 1 :])
-
     def _loaded_with(self, vehicle: VehicleState, order: OrderState) -> list[OrderState]:
         """A driver who serves an order of the next trip has loaded that trip."""
-        planned = self._next_load(vehicle)
+        planned = next_load(self._state, vehicle)
         return planned if order in planned else [*([] if vehicle.out else planned), order]
 
     def _load(
@@ -195,7 +193,9 @@ class Reports:
         plan = list(vehicle.plan)
         visits = [at for at, stop in enumerate(plan) if stop.kind == "depot"]
         second = visits[1] if len(visits) > 1 else len(plan)
-        left_behind = [order.id for order in self._next_load(vehicle) if order.id not in names]
+        left_behind = [
+            order.id for order in next_load(self._state, vehicle) if order.id not in names
+        ]
         trip = without([stop for stop in plan[:second] if stop.kind != "depot"], *left_behind)
         added = [Stop("order", name) for name in names if Stop("order", name) not in trip]
         plans = self._taken_from_others(vehicle, orders)

@@ -141,9 +141,10 @@ class OpenRoute:
         rest = table.outset.rest
         if rest is None or not (table.schedule.missed_break or BREAK in table.stops):
             return
+        newly_missed = table.schedule.missed_break > self._price.missed_breaks
+        if self.scheduled > STOPS_A_VEHICLE and not newly_missed:
+            return
         if BREAK in table.stops:
-            if self.scheduled > STOPS_A_VEHICLE and not table.schedule.missed_break:
-                return
             table = self._timetable([stop for stop in table.stops if stop != BREAK], order)
             yield table
         stops, times = table.stops, table.schedule

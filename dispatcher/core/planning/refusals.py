@@ -61,7 +61,7 @@ def refusal_of(state: State, vehicle: VehicleState, order: OrderState) -> str | 
 
 def _too_small(state: State, vehicle: VehicleState, order: OrderState) -> str | None:
     for load in (() if order.carrier else order.goods, order.returns):
-        if (amount := excess(load, vehicle.capacity)) is not None:
+        if load and (amount := excess(load, vehicle.capacity)) is not None:
             unit = f" {state.amounts[amount]}".rstrip()
             return f"has room for {vehicle.capacity[amount]:g}{unit}, not {load[amount]:g}{unit}"
     return None

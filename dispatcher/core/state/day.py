@@ -87,6 +87,11 @@ class State:
         return len(self.orders) - totals.served - totals.cancelled - totals.failed
 
     @property
+    def under_way(self) -> bool:
+        """Whether `totals.distance` counts a leg that is not driven to its end yet."""
+        return any(vehicle.arrives > self.now for vehicle in self.working.values())
+
+    @property
     def untried(self) -> int:
         """Queued orders that no replan has seen yet."""
         return len(self.queue) - len(self.stuck)

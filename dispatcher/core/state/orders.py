@@ -35,6 +35,7 @@ class OrderState(Site):
         self, record: Order, site: Site, amounts: tuple[str, ...], digest: str = ""
     ) -> None:
         self.id, self.role, self.digest, self.placed = record.id, "order", digest, record.time
+        self.first_digest = digest  # as it was placed, where `digest` follows each change
         self.place, self.point = site.place, site.point
         self.status: Status = "queued"
         self.vehicle: str | None = None  # whose plan it is on, or who served it

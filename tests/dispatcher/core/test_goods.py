@@ -1,6 +1,7 @@
 """Deliveries and shipments on a line, with figures that can be checked on paper."""
 
 import pytest
+from msgspec.structs import replace
 
 from dispatcher.core.summary import summarise
 from dispatcher.log import read_log
@@ -105,6 +106,13 @@ def test_a_new_place_frees_the_committed_stop_but_not_the_leg():
 def test_a_van_does_not_wait_at_a_window_that_was_put_back():
     orders = [order("a", 10), order("b", 12, time=1, due=20.0), change("a", 2, opens=100.0)]
     assert of(run(orders, vehicles=1), "serve", "order", "t") == [("b", 12), ("a", 100)]
+
+
+def test_a_sender_s_retry_of_an_order_that_has_changed_since_is_still_a_repeat():
+    first = order("a", 10, digest="one")
+    later = replace(change("a", 1, due=50.0), digest="two")
+    events = run([first, later, replace(first, time=2.0)])
+    assert (len(of(events, "ignore")), of(events, "reject")) == (1, [])
 
 
 def test_a_change_reopens_a_cancelled_order():
