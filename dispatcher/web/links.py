@@ -10,7 +10,7 @@ from pathlib import Path
 
 import msgspec
 
-from dispatcher.runtime.journal import write_private
+from dispatcher.files import replace_file
 from dispatcher.runtime.session import Session
 from instances.model import InputError
 
@@ -53,7 +53,7 @@ class DriverLinks:
         withdrawals = kept.withdrawals | {vehicle: kept.withdrawals.get(vehicle, 0) + 1}
         heard = {name: when for name, when in kept.heard.items() if name != vehicle}
         changed = _Kept(kept.secret, withdrawals, heard)
-        write_private(self.path, msgspec.json.encode(changed))
+        replace_file(self.path, msgspec.json.encode(changed), private=True)
         self._kept, self._vehicles = changed, {}
 
     def vehicle_of(self, key: str, fleet: Collection[str]) -> str | None:
@@ -77,7 +77,7 @@ class DriverLinks:
         return base64.b32encode(digest[:SIGNATURE_BYTES]).decode().rstrip("=").lower()
 
     def save(self) -> None:
-        write_private(self.path, msgspec.json.encode(self._kept))
+        replace_file(self.path, msgspec.json.encode(self._kept), private=True)
 
     def _key(self, vehicle: str) -> str:
         return self.sign("link", vehicle, str(self._kept.withdrawals.get(vehicle, 0)))

@@ -1,0 +1,1 @@
+"""The page for a driver's phone, what it shows, and the taps that it sends."""
