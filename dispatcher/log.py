@@ -1,5 +1,6 @@
 """The event log as text: one JSON object a line."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -14,6 +15,7 @@ from instances.model import InputError
 _ENCODER = msgspec.json.Encoder()
 _DECODER: msgspec.json.Decoder[ev.Event] = msgspec.json.Decoder(ev.Event)
 _TYPES = {kind.__struct_config__.tag for kind in get_args(ev.Event)}
+MISFITS = (LookupError, ValueError)  # what folding raises for an event that does not fit the day
 
 
 class Log(NamedTuple):
@@ -30,9 +32,9 @@ def read_log(path: Path) -> Log:
     """Read a log, less a last line that a crash tore. Types that are not known are skipped."""
     events: list[ev.Event] = []
     state, size = None, 0
-    for number, line in enumerate(_lines(path), 1):
+    for number, line in enumerate(lines_of(path), 1):
         try:
-            event = decode_line(line.removeprefix(b"\xef\xbb\xbf"), first=state is None)
+            event = decode_line(line, first=state is None)
         except (ValueError, RecursionError) as error:
             if state is not None and not line.endswith(b"\n"):
                 break
@@ -47,7 +49,7 @@ def read_log(path: Path) -> Log:
                 state = State(event)
             elif state is not None:
                 apply(state, event)
-        except (KeyError, ValueError) as error:
+        except MISFITS as error:
             cause = f"{error} is unknown" if isinstance(error, KeyError) else error
             raise _damaged(path, number, f"the event does not fit the day: {cause}") from None
         events.append(event)
@@ -57,11 +59,13 @@ def read_log(path: Path) -> Log:
 
 
 def _damaged(path: Path, number: int, cause: str) -> InputError:
-    way_on = f"; save the rest with: dispatcher repair {path}" if number > 1 else ""
+    way_on = (
+        f"; save the rest with: dispatcher repair {shlex.quote(str(path))}" if number > 1 else ""
+    )
     return InputError(f"{path}:{number}: {cause}{way_on}")
 
 
-def _lines(path: Path) -> Iterator[bytes]:
+def lines_of(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as file:
             yield from file
@@ -71,6 +75,7 @@ def _lines(path: Path) -> Iterator[bytes]:
 
 def decode_line(line: bytes, first: bool) -> ev.Event | None:
     """None for an empty line or an unknown type. Raises ValueError for a damaged one."""
+    line = line.removeprefix(b"\xef\xbb\xbf")
     if not line.strip():
         return None
     if first:

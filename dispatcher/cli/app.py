@@ -14,6 +14,7 @@ from dispatcher.cli.commands.export import export
 from dispatcher.cli.commands.fetch import fetch
 from dispatcher.cli.commands.generate import generate
 from dispatcher.cli.commands.live import live, resume
+from dispatcher.cli.commands.repair import repair
 from dispatcher.cli.commands.replay import replay
 from dispatcher.cli.commands.report import report
 from dispatcher.cli.commands.review import review
@@ -36,6 +37,7 @@ COMMANDS: dict[Callable[..., None], list[str]] = {
     check: ["check orders.csv --capacity kg=800,m3=6", "check fleet.xlsx --json"],
     resume: ["resume", "resume journal.jsonl --no-follow --headless"],
     review: ["review day.jsonl", "review day.jsonl --headless --json"],
+    repair: ["repair journal.jsonl", "repair journal.jsonl --fleet fleet.csv"],
     export: ["export day.jsonl --out sheets/", "export day.jsonl --out day.geojson"],
     report: ["report day.jsonl", "report day.jsonl --out day.html"],
     solve: ["solve demo", "solve X-n101-k25.vrp --seconds 10 --sol plan.sol"],

@@ -4,7 +4,6 @@ import contextlib
 import fcntl
 import os
 import stat
-import tempfile
 import threading
 from pathlib import Path
 from typing import BinaryIO
@@ -12,10 +11,10 @@ from typing import BinaryIO
 import msgspec
 
 from dispatcher.core.events import Sources
+from dispatcher.files import PRIVATE, flush, flush_folder, replace_file
 from dispatcher.log import Log, read_log
 from instances.model import InputError
 
-PRIVATE = 0o600  # a journal holds customers' places
 LONGEST_START = 1 << 20  # bytes of a file that are read to see whether it is a journal
 
 
@@ -38,7 +37,7 @@ class Journal:
                 os.close(self._fd)
                 raise InputError(f"{path}: another dispatcher is writing this log") from None
         if self.durable:
-            _sync_folder(path.resolve().parent)
+            flush_folder(path.resolve().parent)
 
     @classmethod
     def for_live(cls, path: Path) -> "Journal":
@@ -147,34 +146,4 @@ def opens_live_day(file: BinaryIO) -> bool:
 
 
 def write_private(path: Path, data: bytes) -> None:
-    """Replace a file, all at once and durably, by one that only its owner can read."""
-    fd, name = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
-    try:
-        with open(fd, "wb") as file:
-            file.write(data)
-            file.flush()
-            flush(fd)
-        os.replace(name, path)
-    except BaseException:
-        os.unlink(name)
-        raise
-    _sync_folder(path.parent)
-
-
-def flush(fd: int) -> None:
-    """On macOS fsync stops at the drive's cache, and only F_FULLFSYNC goes further."""
-    if full := getattr(fcntl, "F_FULLFSYNC", None):
-        with contextlib.suppress(OSError):  # not every file system has it
-            fcntl.fcntl(fd, full)
-            return
-    os.fsync(fd)
-
-
-def _sync_folder(folder: Path) -> None:
-    # Without this a new file's name may not survive a power cut. Some file systems refuse it.
-    with contextlib.suppress(OSError):
-        fd = os.open(folder, os.O_RDONLY)
-        try:
-            flush(fd)
-        finally:
-            os.close(fd)
+    replace_file(path, data, private=True)

@@ -1,0 +1,186 @@
+"""The events that must have come before one that is still in the log.
+
+A vehicle that serves a stop has left for it, and one that leaves again has served it. In a log
+that lacks nothing, nothing is implied.
+"""
+
+import math
+from collections.abc import Callable, Container, Sequence
+
+from dispatcher.core import events as ev
+from dispatcher.core.driving.actions import Actions
+from dispatcher.core.emitter import Emitter
+from dispatcher.core.intake.changes import as_it_stands
+from dispatcher.core.state import OrderState, Stop, VehicleState
+from dispatcher.core.state.orders import Failure
+from dispatcher.core.stops import plan_event, to_load, without
+from dispatcher.core.timetable import window
+
+UNKNOWN_REASON = "not known, since the log was damaged"
+
+
+class ImpliedEvents:
+    """Each is dated as early as it can have happened, so it may belong before later lines."""
+
+    def __init__(self, emitter: Emitter, named_later: Callable[[str], bool]) -> None:
+        """`named_later` says whether the rest of the log still speaks of an order."""
+        self._named_later = named_later
+        self._emitter, self._state, self._actions = emitter, emitter.state, Actions(emitter)
+        self._last_named: dict[str, float] = {}  # by vehicle
+        self._latest = -math.inf
+        emitter.listeners.append(self._note)
+
+    def emit_before(self, event: ev.Event) -> None:
+        """The day must know every order and vehicle that the event names."""
+        state, self._latest = self._state, event.t
+        self._emitter.now = event.t
+        if isinstance(event, ev.Planned):
+            self._before_plan(event)
+        elif isinstance(event, ev.Cancelled):
+            self._reopen(event.order)
+        elif isinstance(event, ev.End):
+            self._before_end(event)
+        elif isinstance(event, ev.Departed):
+            self._before_departure(state.vehicles[event.vehicle], event)
+        elif isinstance(event, ev.Served | ev.Collected | ev.Failed):
+            order = self._reopen(event.order)
+            collects = order.to_collect and not isinstance(event, ev.Served)
+            self._go_to(state.vehicles[event.vehicle], order, collects)
+        elif isinstance(event, ev.Loaded):
+            self._finish_leg(state.vehicles[event.vehicle])
+            for order in map(self._reopen, event.orders):
+                self._set_down(order)
+        elif isinstance(event, ev.Home | ev.Stranded):
+            self._before_unloading(state.vehicles[event.vehicle], event)
+        elif isinstance(event, ev.Unavailable):
+            vehicle = state.vehicles[event.vehicle]
+            if vehicle.target and vehicle.target.id not in (*event.orders, *vehicle.cargo):
+                self._finish_leg(vehicle)
+        elif isinstance(event, ev.Available | ev.Off):
+            self._finish_leg(state.vehicles[event.vehicle])
+
+    def _note(self, event: ev.Event) -> None:
+        names = event.routes if isinstance(event, ev.Planned) else [getattr(event, "vehicle", "")]
+        self._last_named.update(dict.fromkeys(names, event.t))
+
+    def _date(self, vehicle: VehicleState, time: float = math.inf) -> None:
+        since = self._last_named.get(vehicle.id, -math.inf)
+        self._emitter.now = min(self._latest, max(time, since))
+
+    def _reopen(self, name: str) -> OrderState:
+        order = self._state.orders[name]
+        if order.status == "served":
+            raise ValueError(f"order {name!r} is served already")
+        if not order.open:
+            record = as_it_stands(order)
+            self._emitter.emit(ev.OrderChanged.of(record, self._latest, order.digest, None))
+        return self._state.orders[name]
+
+    def _before_plan(self, event: ev.Planned) -> None:
+        state = self._state
+        for name, route in event.routes.items():
+            for order in map(self._reopen, route):
+                if order.carrier != name:
+                    self._set_down(order)
+            if route:
+                self._restore(state.vehicle_or_new(name))
+        self._take_from_others([n for route in event.routes.values() for n in route], event.routes)
+
+    def _before_departure(self, vehicle: VehicleState, event: ev.Departed) -> None:
+        if event.order is None:
+            self._finish_leg(vehicle)
+        else:
+            self._prepare(vehicle, self._reopen(event.order), event.to == "pickup")
+
+    def _before_unloading(self, vehicle: VehicleState, event: ev.Home | ev.Stranded) -> None:
+        for name in event.orders:
+            if name not in vehicle.cargo:
+                self._take_on(vehicle, self._state.orders[name])
+        if isinstance(event, ev.Home) and not vehicle.homeward:
+            self._finish_leg(vehicle)
+            visit = next((stop.id for stop in vehicle.plan[:1] if stop.kind == "depot"), None)
+            own = vehicle.depot or self._state.depot
+            self._date(vehicle, vehicle.free)
+            self._actions.drive_to(vehicle, own if visit is None else self._state.depot_site(visit))
+
+    def _before_end(self, event: ev.End) -> None:
+        for vehicle in list(self._state.working.values()):
+            self._finish_leg(vehicle)
+        for order in list(self._state.open_order_states()):
+            if order.id not in event.left:
+                self._emitter.emit(ev.Cancelled(t=event.t, order=order.id))
+
+    def _go_to(self, vehicle: VehicleState, order: OrderState, collects: bool) -> None:
+        stop = Stop("pickup" if collects else "order", order.id)
+        if vehicle.committed != stop:
+            self._prepare(vehicle, order, collects)
+            self._date(vehicle, max(vehicle.free, vehicle.holds_until or -math.inf))
+            self._actions.leave_for(vehicle, stop)
+
+    def _prepare(self, vehicle: VehicleState, order: OrderState, collects: bool) -> None:
+        """Make the vehicle free to leave for the order, with that stop first on its plan."""
+        stop, drop = Stop("pickup" if collects else "order", order.id), Stop("order", order.id)
+        if vehicle.committed != stop:
+            self._finish_leg(vehicle)
+        self._restore(vehicle)
+        if vehicle.loads_next and (goods := to_load(self._state, vehicle.plan[1:])):
+            self._date(vehicle, max(vehicle.free, vehicle.holds_until or -math.inf))
+            self._actions.load(vehicle, goods)
+        if collects:
+            self._set_down(order)
+        elif order.kind != "pickup" and order.carrier != vehicle.id:
+            self._take_on(vehicle, order)
+        if vehicle.route[:1] != (order.id,):
+            self._take_from_others([order.id], [vehicle.id])
+            stops = (*dict.fromkeys([stop, drop]), *without(vehicle.plan, order.id))
+            self._emitter.emit(plan_event(self._state, self._latest, {vehicle.id: stops}))
+
+    def _finish_leg(self, vehicle: VehicleState) -> None:
+        if target := vehicle.target:
+            starts = max(vehicle.arrives, window(target, vehicle.collecting)[0])
+            self._date(vehicle, math.inf if self._state.start.confirmed else starts)
+            if target.fails:
+                self._actions.fail(vehicle, target, target.fails)
+            elif not vehicle.collecting and self._named_later(target.id):
+                self._actions.fail(vehicle, target, Failure(UNKNOWN_REASON, retry_after=0.0))
+            else:
+                self._actions.work(vehicle, target)
+        elif vehicle.homeward:
+            self._date(vehicle, vehicle.arrives)
+            self._actions.come_home(vehicle)
+
+    def _take_on(self, vehicle: VehicleState, order: OrderState) -> None:
+        self._set_down(order)
+        if order.to_collect and order.open:
+            self._go_to(vehicle, order, collects=True)
+            self._finish_leg(vehicle)
+        else:
+            self._date(vehicle)
+            self._actions.load(vehicle, [order])
+
+    def _set_down(self, order: OrderState) -> None:
+        """Another vehicle takes the goods, so the one that had them came home or broke down."""
+        if order.carrier is not None:
+            carrier = self._state.vehicles[order.carrier]
+            self._date(carrier)
+            if carrier.homeward and carrier.arrives <= self._latest:
+                self._actions.come_home(carrier, order)
+            else:
+                self._actions.strand(carrier)
+
+    def _restore(self, vehicle: VehicleState) -> None:
+        if not vehicle.available or vehicle.off:
+            self._finish_leg(vehicle)
+            self._date(vehicle)
+            self._actions.restore(vehicle)
+
+    def _take_from_others(self, orders: Sequence[str], takers: Container[str]) -> None:
+        state = self._state
+        others = dict.fromkeys(state.orders[name].vehicle for name in orders)
+        plans = {
+            name: without(state.vehicles[name].plan, *orders)
+            for name in others
+            if name is not None and name not in takers
+        }
+        if plans := {n: stops for n, stops in plans.items() if stops != state.vehicles[n].plan}:
+            self._emitter.emit(plan_event(state, self._latest, plans))

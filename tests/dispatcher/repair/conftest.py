@@ -1,0 +1,3 @@
+from tests.dispatcher.runtime.conftest import quick
+
+__all__ = ["quick"]
