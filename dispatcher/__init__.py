@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING
 __all__ = [
     "Day",
     "InputError",
+    "Offer",
     "Plan",
     "Policy",
     "Problem",
     "Progress",
     "Queue",
+    "Quote",
     "Result",
     "Search",
     "Solver",
     "Summary",
     "load",
+    "quote",
     "register_policy",
     "register_solver",
     "run",
@@ -42,8 +45,9 @@ def _refuse_namesakes() -> None:
 _refuse_namesakes()
 
 if TYPE_CHECKING:
-    from dispatcher.api import Day, Result, load, run
+    from dispatcher.api import Day, Result, load, quote, run
     from dispatcher.core.planning.policies import Policy, Queue, register_policy
+    from dispatcher.core.planning.quotes import Offer, Quote
     from dispatcher.core.summary import Summary
     from instances.model import InputError
     from solvers.base import Progress, Search, Solver
@@ -52,8 +56,9 @@ if TYPE_CHECKING:
 else:
     # The command line imports this package too, and `--help` must not wait for numpy.
     _HOMES = {
-        "dispatcher.api": ("Day", "Result", "load", "run"),
+        "dispatcher.api": ("Day", "Result", "load", "quote", "run"),
         "dispatcher.core.planning.policies": ("Policy", "Queue", "register_policy"),
+        "dispatcher.core.planning.quotes": ("Offer", "Quote"),
         "dispatcher.core.summary": ("Summary",),
         "instances.model": ("InputError",),
         "solvers.base": ("Progress", "Search", "Solver"),

@@ -59,6 +59,9 @@ class Follower:
         file, began = self._files[0], time.monotonic()
         if self._retired and (stragglers := await self._stragglers(self._retired, file)):
             return stragglers
+        named, parsed_up_to = self._series.version(), file.parsed_up_to
+        if named and named.inode == file.version.inode:  # for a writer that never pauses
+            self._status.caught_up_at = max(self._status.caught_up_at, parsed_up_to)
         grew = await file.fill()
         if grew is None:
             return self._lose(file.batcher.cursor)

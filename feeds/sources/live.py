@@ -60,10 +60,8 @@ class Feed(FeedStatus):
             yield self._file(path, self._follow)
             if not self._follow:
                 return
-        self.status, self.can_reread = (
-            "reading",
-            False,
-        )  # a pipe or a device, perhaps made while we waited
+        # A pipe or a device, perhaps made while we waited.
+        self.status, self.can_reread = "reading", False
         again = self._follow and path.is_fifo() and not _DESCRIPTOR.fullmatch(str(path))
         yield Pipe(self, self._reading, self.memory).from_path(path, again)
 

@@ -1,9 +1,11 @@
 """One file of a feed, read on as it grows, and watched for changes to what was read."""
 
 import asyncio
+import math
 import os
 import time
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -43,6 +45,8 @@ class OpenFile:
         self._read = self._checksum = 0
         self._tail = b""
         self._next_check = 0.0
+        self._checked_at = self._parsed_up_to = -math.inf
+        self._ends: deque[tuple[int, float]] = deque()  # where the file was found to end, and when
         self._passed_over = False  # whether `seek` has left bytes that nobody has been told of
 
     def stat(self) -> os.stat_result:
@@ -52,6 +56,13 @@ class OpenFile:
     def quiet(self) -> float:
         """Seconds since it last changed."""
         return time.monotonic() - self.changed_at
+
+    @property
+    def parsed_up_to(self) -> float:
+        """A moment at which it held no more than the parser has passed, although it may grow on."""
+        while self._ends and self._ends[0][0] <= self.parser.buffer.offset:
+            self._parsed_up_to = self._ends.popleft()[1]
+        return self._parsed_up_to
 
     def inherit(self, layout: str) -> None:
         """Read by the columns of the file before, until a header is seen."""
@@ -67,13 +78,9 @@ class OpenFile:
         if self._passed_over:
             self._passed_over = False
             return True
-        status = self.stat()
+        began, status = time.monotonic(), self.stat()
         if version_of(status) != self.version:
-            self.version, self.changed_at, self.checked = (
-                version_of(status),
-                time.monotonic(),
-                False,
-            )
+            self.version, self.changed_at, self.checked = version_of(status), began, False
         elif self.checked and self._read == status.st_size:
             return False
         await self.file.seek(self._read - len(self._tail))
@@ -83,7 +90,10 @@ class OpenFile:
         if chunk := data[len(self._tail) :]:
             self._read += len(chunk)
             self._tail, self._checksum = data[-_OVERLAP:], zlib.crc32(chunk, self._checksum)
-            self.parser.buffer.push(chunk)
+            buffer = self.parser.buffer
+            buffer.push(chunk)
+            if self._read >= status.st_size:
+                self._ends.append((buffer.offset + buffer.waiting, min(began, self._checked_at)))
         return bool(chunk)
 
     async def seek(self, cursor: Cursor) -> bool:
@@ -108,7 +118,7 @@ class OpenFile:
     async def _unchanged(self) -> bool:
         if self.checked or time.monotonic() < self._next_check:
             return True
-        self.checked = self.quiet > _CLOCK_STEP
+        self.checked, self._checked_at = self.quiet > _CLOCK_STEP, time.monotonic()
         self._next_check = time.monotonic() + self._read / _CHECK_RATE
         return await asyncio.to_thread(_checksum, self.file.fileno(), self._read) == self._checksum
 

@@ -17,6 +17,7 @@ from instances.model import InputError
 
 
 def live(
+    context: typer.Context,
     feeds: Annotated[
         list[str] | None,
         typer.Argument(
@@ -45,6 +46,12 @@ def live(
             " dispatcher generate --stream | dispatcher live -"
         )
     output.keep_apart([*names, options.fleet])
+    if output.watched:
+        from dispatcher.cli.questions import ask_about
+
+        alone = len(names) == 1 and not web.listen
+        for name in names:
+            settings, options = ask_about(name, settings, options, output, context, alone)
     sources = Sources(
         **asdict(settings),
         feeds=names,

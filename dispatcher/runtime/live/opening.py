@@ -3,6 +3,7 @@
 import copy
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -27,7 +28,8 @@ class Opening:
 
     def __init__(self, options: Options, reading: Reading, source: LiveSource) -> None:
         self._options, self._timebase, self._source = options, reading.timebase, source
-        self.fleet = list(load_fleet(options.fleet, reading)) if options.fleet else []
+        self.fleet = list(load_fleet(Path(options.fleet), reading)) if options.fleet else []
+        self.made_up = False  # whether the stand-in has a depot or capacity that nobody stated
         self._shown: set[Batch] = set()
         self._lacks_fleet_since: float | None = None
 
@@ -42,6 +44,7 @@ class Opening:
         try:
             start = self._start(self.line, self.fleet, timebase)
         except NoFleet as error:
+            self.made_up = True
             depot = Place(0.0, 0.0, geographic) if "depot" in error.missing else self.line.depot
             start = self._start(replace(self.line, depot=depot, capacity=1.0), self.fleet, timebase)
         return replace(start, osrm=None)

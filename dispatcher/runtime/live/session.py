@@ -70,6 +70,11 @@ class Live(Session):
         return self.source.begun
 
     @property
+    def fleet_known(self) -> bool:
+        """Whether `state` has the true depot and vehicles, as it may before the day has begun."""
+        return not (self._opening and self._opening.made_up)
+
+    @property
     def waiting(self) -> str | None:
         return super().waiting if self.begun else "waiting for the first order"
 

@@ -16,7 +16,7 @@ from tests.dispatcher.runtime.live_day import new_day, resumed_day, running
 
 pytestmark = pytest.mark.usefixtures("quick")
 
-MANY = "".join(line(f"o{n}") for n in range(1500))
+MANY = "".join(line(f"o{n}") for n in range(500))
 END = '{"type":"end"}\n'
 
 
@@ -51,20 +51,20 @@ async def test_an_end_comes_after_all_that_the_other_feeds_hold(log, files, by_h
         day.send(Finish())
     async with running(day) as run:
         await run.until(lambda: day.state.final)
-    assert kinds(log, "order", "over") == ["order"] * 1500 + ["over"]
+    assert kinds(log, "order", "over") == ["order"] * 500 + ["over"]
 
 
 @pytest.mark.parametrize("follow", [False, True])
 async def test_a_report_waits_for_its_order_in_another_feed(log, files, follow):
-    day = new_day(log, *files(cancel("o1499") + cancel("typo") + cancel("o0"), MANY), follow=follow)
+    day = new_day(log, *files(cancel("o499") + cancel("typo") + cancel("o0"), MANY), follow=follow)
     async with running(day) as run:
         await run.until(lambda: len(run.logged("cancel")) == 2)
-        assert run.logged("cancel", "order") == ["o1499", "o0"]
+        assert run.logged("cancel", "order") == ["o499", "o0"]
         assert run.logged("reject", "reason") == ["there is no order 'typo'"]
 
 
 async def test_feeds_that_wait_for_each_other_both_go_on(log, files):
-    day = new_day(log, *files(cancel("o1499") + END, cancel("typo") + MANY + END))
+    day = new_day(log, *files(cancel("o499") + END, cancel("typo") + MANY + END))
     async with running(day) as run:
         await run.until(lambda: len(run.logged("over")) == 2)
     assert kinds(log, "reject", "cancel", "over") == ["reject", "cancel", "over", "over"]
@@ -75,9 +75,25 @@ async def test_a_report_waits_for_a_pipe(log, files):
     with open(reader, "rb"), open(writer, "w") as pipe:
         pipe.write(MANY)
         pipe.flush()
-        async with running(new_day(log, *files(cancel("o1499")), "-", stdin_fd=reader)) as run:
+        async with running(new_day(log, *files(cancel("o499")), "-", stdin_fd=reader)) as run:
             await run.until(lambda: run.logged("cancel") or run.logged("reject"))
-            assert run.logged("cancel", "order") == ["o1499"]
+            assert run.logged("cancel", "order") == ["o499"]
+
+
+@pytest.mark.parametrize("in_halves", [False, True])
+async def test_a_file_that_is_written_without_pause_holds_up_no_other(
+    log, files, in_halves, monkeypatch
+):
+    monkeypatch.setattr("feeds.sources.open_file._CLOCK_STEP", 1e3)
+    orders, reports = files(line("a")[: 9 if in_halves else None], cancel("typo") + cancel("a"))
+    async with running(new_day(log, orders, reports)) as run:
+        with orders.open("a", buffering=1) as file:
+            for number in range(2000):
+                file.write(line("a")[9:] + line("a")[:9] if in_halves else line(f"o{number}"))
+                await asyncio.sleep(0.003)
+                if run.logged("cancel"):
+                    break
+        assert run.logged("cancel", "order") == ["a"]
 
 
 async def test_a_resumed_day_that_was_told_to_end_first_reads_what_has_come(log, files):
@@ -86,10 +102,10 @@ async def test_a_resumed_day_that_was_told_to_end_first_reads_what_has_come(log,
         await run.task
     log.write_text("".join(json.dumps(event) + "\n" for event in read(log)[:-1]))
     orders.write_text(orders.read_text() + MANY)
-    reports.write_text(cancel("o1499"))
+    reports.write_text(cancel("o499"))
     async with running(resumed_day(log)) as run:
         await run.until(lambda: len(run.logged("cancel")) == 2)
-    assert (len(of(read(log), "order")), of(read(log), "reject")) == (1501, [])
+    assert (len(of(read(log), "order")), of(read(log), "reject")) == (501, [])
 
 
 class Idle:

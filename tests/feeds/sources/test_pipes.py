@@ -1,4 +1,5 @@
 import asyncio
+import errno
 import os
 import pty
 from contextlib import aclosing
@@ -106,3 +107,30 @@ async def test_a_substituted_process_ends(pipe):
     async with following(f"/dev/fd/{reader}") as watched:
         await until(lambda: watched.feed.status == "ended")
     assert ids(watched.messages) == ["A"]
+
+
+@pytest.fixture(params=["silent", "refusing"])
+async def kqueue(request, monkeypatch):
+    """A stand-in for macOS's selector, which is silent at a file's end and refuses some devices."""
+
+    def add_reader(descriptor, callback):
+        if request.param == "refusing":
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(asyncio.get_running_loop(), "add_reader", add_reader)
+
+
+async def test_the_end_of_a_feed_is_seen_although_the_selector_does_not_tell(
+    kqueue, pipe, tmp_path
+):
+    reader, writer = pipe
+    append(tmp_path / "day", line("A") + line("B"))
+    async with asyncio.timeout(10):
+        with open(tmp_path / "day", "rb", buffering=0) as file, open(os.devnull) as nothing:
+            file.seek(len(line("A")))
+            assert ids(await drain("-", stdin_fd=file.fileno())) == ["B"]
+            assert await drain("-", stdin_fd=nothing.fileno()) == []
+        asyncio.get_running_loop().call_later(
+            0.02, lambda: (writer.write(line("C")), writer.close())
+        )
+        assert ids(await drain("-", stdin_fd=reader)) == ["C"]

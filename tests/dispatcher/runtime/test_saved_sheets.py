@@ -1,0 +1,145 @@
+"""A followed sheet that is edited or saved again, while the day runs and while it is stopped."""
+
+import asyncio
+import os
+
+import pytest
+
+from tests.dispatcher.days import of, read
+from tests.dispatcher.runtime.live_day import new_day, resumed_day, running
+
+HEAD = "id,x,y,demand,note\n"
+
+
+def in_place(path, text):
+    path.write_bytes(text.encode())
+
+
+def by_renaming(path, text):
+    in_place(draft := path.with_name("draft"), text)
+    os.replace(draft, path)
+
+
+@pytest.fixture(params=["in place", "by renaming", "while stopped"])
+def saves(request, quick, tmp_path):
+    """Gives the events that the last of several saves has caused."""
+    sheet, log = tmp_path / "orders.csv", tmp_path / "day.log"
+    save = by_renaming if request.param == "by renaming" else in_place
+
+    async def play(first, *later, **options):
+        in_place(sheet, first)
+        day, later = new_day(log, sheet, **options), list(later)
+        while True:
+            async with running(day) as run:
+                await run.has_read()
+                while later and request.param != "while stopped":
+                    before = len(read(log))
+                    save(sheet, later.pop(0))
+                    await run.has_read()
+            if not later:
+                return [event for event in read(log)[before:] if "from" in event]
+            before = len(read(log))
+            save(sheet, later.pop(0))
+            day = resumed_day(log)
+
+    return play
+
+
+def effects(events):
+    return [(e["type"], e.get("order")) for e in events if e["type"] != "notice"]
+
+
+async def test_a_corrected_row_far_from_the_end_is_taken(saves):
+    rows = "".join(f"o{n},{n},1,{'x' if n == 4 else 1},{'long ' * 20}\n" for n in range(200))
+    events = await saves(HEAD + rows, HEAD + rows.replace(",x,", ",7,"))
+    assert (effects(events), of(events, "order", "demand")) == ([("order", "o4")], [7])
+
+
+async def test_saving_in_a_spreadsheet_doubles_nothing(saves):
+    typed = HEAD + "0081,1.50,2,1,\n,3.10,4,1,\n,3.10,4,1,\n123456789012345678,5,6,1,007\n"
+    saved = "id;x;y;demand;note\r\n81;1,5;2;1;\r\n;3,1;4;1;\r\n;3,1;4;1;\r\n"
+    saved += "1,23457E+17;5;6;1;7\r\n"
+    assert effects(await saves(typed, "\ufeff" + saved)) == []
+
+
+async def test_one_more_equal_row_is_one_more_order(saves):
+    events = await saves("x,y\n1.0,2\n1.0,2\n", "x,y\r\n1,2\r\n1,2\r\n1,2\r\n")
+    assert effects(events) == [("order", "#3")]
+
+
+@pytest.mark.parametrize(("name", "order"), [("0081", "0081"), ("", "#1")])
+async def test_an_edit_to_a_row_that_was_taken_is_a_change(saves, name, order):
+    events = await saves(
+        HEAD + f"{name},1,2,3,ring\nb,5,5,1,\n", HEAD + f"b,5,5,1,\n{name.lstrip('0')},1,2,4,\n"
+    )
+    assert effects(events) == [("change", order)]
+    assert of(events, "change", "demand", "details") == [(4, None)]
+
+
+async def test_a_row_that_is_spoilt_and_put_right_stays_one_order(saves):
+    events = await saves(*(HEAD + f",1,2,{demand},\n,5,5,1,\n" for demand in "3x4"))
+    assert effects(events) == [("change", "#1")]
+
+
+async def test_a_row_spoilt_while_another_is_added_above_it_stays_one_order(saves):
+    above = ",7,7,1,\n"
+    events = await saves(
+        HEAD + ",1,2,3,\n,5,5,1,\n", *(HEAD + above + f",1,2,{d},\n,5,5,1,\n" for d in "x4")
+    )
+    assert effects(events) == [("change", "#1")]
+
+
+async def test_an_edit_that_cannot_be_followed_is_rejected_with_its_line(saves):
+    events = await saves(HEAD + "a,1,2,3,\nb,5,5,1,\n", HEAD + "a,1,2,3,\nb,5,5,99,\n")
+    assert of(events, "reject", "line", "reason") == [(3, "demand 99 exceeds the capacity of 50")]
+
+
+async def test_a_duration_is_not_counted_again_from_the_save(saves):
+    events = await saves("id,x,y,due\na,1.0,2,90m\n", "id,x,y,due\r\na,1,2,90m\r\n", pace=100)
+    assert effects(events) == []
+
+
+async def test_a_deleted_row_cancels_nothing_and_says_so(saves):
+    events = await saves(HEAD + "a,1,2,3,\nb,5,5,1,\n", HEAD + "b,5,5,1,\n")
+    assert effects(events) == []
+    assert of(events, "notice", "text")[0].endswith("cancels nothing; still open: 'a'")
+
+
+async def test_a_row_that_is_marked_as_cancelled_is_cancelled(saves):
+    texts = (f"id,x,y,status\na,1,2,{status}\nb,5,5,\n" for status in ("", "cancelled"))
+    assert effects(await saves(*texts)) == [("cancel", "a")]
+
+
+async def test_a_row_without_an_id_that_is_marked_as_cancelled_is_not_passed_over(saves):
+    events = await saves(*(f"x,y,status\n1,2,{status}\n5,5,\n" for status in ("", "cancelled")))
+    assert "still open: '#1'" in str(of(events, "notice", "text"))
+
+
+async def test_columns_may_be_moved_and_added(saves):
+    events = await saves("id,x,y\na,1,2\n,3,4\n", "y,note,x,id\n2,,1,a\n4,side door,3,\n")
+    assert effects(events) == [("change", "#2")]
+
+
+async def test_an_edit_to_a_row_that_waits_for_its_time_follows_it_in(saves):
+    events = await saves(*(f"id,x,y,time,demand\na,1,2,500,{n}\nb,1,1,,1\n" for n in (1, 2)))
+    assert [message["type"] for message in of(events, "held", "message")] == ["change"]
+
+
+async def test_an_edited_vehicle_is_changed(saves):
+    lines = '{"type":"vehicle","id":"Anna","capacity":%d}\n{"id":"a","x":1,"y":1}\n'
+    assert of(await saves(lines % 5, lines % 8), "vehicle", "capacity") == [8]
+
+
+async def test_a_slow_save_is_not_taken_for_deleted_rows(quick, tmp_path, monkeypatch):
+    monkeypatch.setattr("feeds.formats.last_row.QUIET", 3.0)
+    monkeypatch.setattr("feeds.sources.file_series.HALF_WRITTEN", 1.0)
+    sheet, text = tmp_path / "orders.csv", "x,y\n1,2\n3,4\n5,6\n"
+    sheet.write_text(text)
+    async with running(new_day(tmp_path / "day.log", sheet)) as run:
+        await run.has_read()
+        with sheet.open("wb", buffering=0) as file:
+            for part in (b"", b"x,y\r\n1,2\r\n3,", b"4\r\n5,6\r\n7,8\r\n"):
+                file.write(part)
+                await asyncio.sleep(0.1)
+        await run.until(lambda: len(run.logged("order")) > 3)
+        assert run.logged("order", "x") == [1, 3, 5, 7]
