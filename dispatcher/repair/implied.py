@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Container, Sequence
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.emitter import Emitter
 from dispatcher.core.intake.changes import as_it_stands
 from dispatcher.core.state import OrderState, Stop, VehicleState
@@ -25,7 +25,7 @@ class ImpliedEvents:
     def __init__(self, emitter: Emitter, named_later: Callable[[str], bool]) -> None:
         """`named_later` says whether the rest of the log still speaks of an order."""
         self._named_later = named_later
-        self._emitter, self._state, self._actions = emitter, emitter.state, Actions(emitter)
+        self._emitter, self._state, self._actions = emitter, emitter.state, VehicleActions(emitter)
         self._last_named: dict[str, float] = {}  # by vehicle
         self._latest = -math.inf
         emitter.listeners.append(self._note)

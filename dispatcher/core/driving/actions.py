@@ -14,7 +14,7 @@ from instances.model import Place
 from solvers.routes import OVERRUN
 
 
-class Actions:
+class VehicleActions:
     def __init__(self, emitter: Emitter) -> None:
         self._emitter, self._state = emitter, emitter.state
 

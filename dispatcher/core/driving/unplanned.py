@@ -2,7 +2,7 @@
 
 import math
 
-from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.emitter import Emitter
 from dispatcher.core.metric import Site
 from dispatcher.core.state import State, VehicleState
@@ -19,7 +19,7 @@ def ends_by(state: State, vehicle: VehicleState) -> float:
 
 
 def next_drive(
-    emitter: Emitter, actions: Actions, vehicle: VehicleState
+    emitter: Emitter, actions: VehicleActions, vehicle: VehicleState
 ) -> tuple[float, Site | None]:
     """When it leaves and for where. Inf if it stays; no site if it should go and cannot."""
     state = emitter.state

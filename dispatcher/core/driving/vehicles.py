@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.driving.departure import hold
 from dispatcher.core.driving.drop_outs import drops_out
 from dispatcher.core.driving.shortage import fleet_is_short
@@ -38,7 +38,7 @@ class Driving:
 
     def __init__(self, emitter: Emitter) -> None:
         self._emitter, self._state = emitter, emitter.state
-        self._actions = Actions(emitter)
+        self._actions = VehicleActions(emitter)
         self._loading_since: dict[str, float] = {}  # vehicles that wait for a `loaded` message
         self._wakes: list[tuple[float, str]] = []
         self._wake_of: dict[str, float] = {}

@@ -7,7 +7,7 @@ to the depot, they are recorded just before it.
 from collections.abc import Sequence
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.emitter import Emitter
 from dispatcher.core.intake.changes import as_it_stands
 from dispatcher.core.intake.checks import known_order, known_vehicle
@@ -26,7 +26,7 @@ from solvers.routes import excess
 class Reports:
     def __init__(self, emitter: Emitter, replanning: Replanning) -> None:
         self._emitter, self._state, self._replanning = emitter, emitter.state, replanning
-        self._actions = Actions(emitter)
+        self._actions = VehicleActions(emitter)
 
     def at_stop(self, message: msg.Done | msg.Collected | msg.Fail, origin: Origin | None) -> None:
         state, order = self._state, known_order(self._state, message.id)

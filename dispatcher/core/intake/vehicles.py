@@ -3,7 +3,7 @@
 from msgspec.structs import asdict
 
 from dispatcher.core import events as ev
-from dispatcher.core.driving.actions import Actions
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.emitter import Emitter
 from dispatcher.core.intake.checks import check_place, known_vehicle
 from dispatcher.core.intake.fleet import check_new_depot, vehicle_from
@@ -14,7 +14,7 @@ from instances.model import InputError
 
 class VehicleMessages:
     def __init__(self, emitter: Emitter) -> None:
-        self._emitter, self._state, self._actions = emitter, emitter.state, Actions(emitter)
+        self._emitter, self._state, self._actions = emitter, emitter.state, VehicleActions(emitter)
 
     def fleet(self, message: msg.Fleet, origin: Origin | None) -> None:
         state = self._state
