@@ -2,8 +2,9 @@
 
 import inspect
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ParamSpec, Protocol, cast
@@ -11,18 +12,27 @@ from typing import Any, ParamSpec, Protocol, cast
 import msgspec
 
 from dispatcher.core import events as ev
+from dispatcher.core.fold import fold
 from dispatcher.core.metric import Metric
+from dispatcher.core.planning import quotes
 from dispatcher.core.settings.day import RunSettings
 from dispatcher.core.settings.declaration import settings_of
 from dispatcher.core.settings.feeds import FileSettings
+from dispatcher.core.start import REAL_TIME, epoch_of
+from dispatcher.core.state import State
 from dispatcher.core.summary import Summary
 from dispatcher.days import load_day, playable_start
-from dispatcher.log import encode
+from dispatcher.export.sheets import metric_of
+from dispatcher.log import encode, read_log
 from dispatcher.options import Options, metric_for
 from dispatcher.runtime.journal import Journal
 from dispatcher.simulate import PlayedDay, simulate
+from feeds.fields.times import Timebase
+from feeds.fields.to_message import message_from
 from feeds.messages import NewOrder
+from feeds.reading import Reading
 from feeds.recording import Recording
+from instances.model import InputError
 
 P = ParamSpec("P")
 Name = str | os.PathLike[str]
@@ -143,6 +153,42 @@ def _with_keywords(function: Any, kind: Any) -> Any:
 # Made from the structs, so that a type checker knows each keyword and its type.
 load = _loader(FileSettings)
 run = _runner(RunSettings)
+
+
+def quote(
+    day: Result | Name, order: Mapping[str, object], *, at: float | str | None = None, most: int = 3
+) -> quotes.Quote:
+    """What one more order would have meant at a time of a played day or of a log, which may be
+    the journal of a running day. `order` has the fields of a feed's message. Nothing changes."""
+    if isinstance(day, Result):
+        events, state, metric = day._outcome.events, day._outcome.state, day._metric
+    else:
+        log = read_log(Path(day))
+        events, state, metric = log.events, log.state, metric_of(log)
+    timebase = Timebase(epoch_of(state.start))
+    now = _present(state) if at is None else timebase.tick(str(at), after=state.start.t)
+    if now < state.start.t:
+        raise InputError(f"at: {at} is before the start of the day")
+    if now < state.now:
+        state = fold(event for event in events if event.t <= now)
+    if state.ended:
+        raise InputError("the day has ended; give an earlier time of it with at=")
+    if most < 1:
+        raise InputError(f"most: {most} is not 1 or more")
+    timebase.now = lambda: now
+    amounts = tuple(filter(None, state.amounts))
+    message = message_from(order, Reading(timebase, amounts=amounts))
+    if not isinstance(message, NewOrder):
+        raise InputError(f"only an order has a quote, and this is of type {order.get('type')!r}")
+    return quotes.quote(state, metric, now, message, most)
+
+
+def _present(state: State) -> float:
+    """A day that runs by the time of day goes on while its journal is silent."""
+    start, epoch = state.start, epoch_of(state.start)
+    if not (start.live and start.live.pace == REAL_TIME and start.clock and epoch):
+        return state.now
+    return max(state.now, (datetime.now(UTC) - epoch).total_seconds() / 60)
 
 
 def trips(events: Sequence[ev.Event]) -> dict[str, list[list[str]]]:

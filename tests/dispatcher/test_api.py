@@ -67,6 +67,19 @@ def test_a_wrong_setting_is_an_input_error(square, settings, message):
         dispatcher.run(square, **{"solver": "insertion", **settings})
 
 
+def test_a_quote_is_the_same_from_a_result_and_from_its_log(square):
+    result = dispatcher.run(square, solver="insertion", vehicles=["Ann"])
+    result.write_log(log := square.with_name("log.jsonl"))
+    asked = {"x": 3, "y": 2, "due": "1m"}
+    answer = dispatcher.quote(result, asked, at=5)
+    assert answer == dispatcher.quote(log, asked, at=5)
+    assert [(offer.vehicle, offer.late_by > 0) for offer in answer.offers] == [("Ann", True)]
+    with pytest.raises(dispatcher.InputError, match="the day has ended"):
+        dispatcher.quote(result, asked)
+    with pytest.raises(dispatcher.InputError, match="exceeds the capacity"):
+        dispatcher.quote(result, {**asked, "demand": 999}, at=5)
+
+
 def test_every_public_name_exists_and_is_documented_and_no_other_does():
     assert all(getattr(dispatcher, name) and name in PAGE for name in dispatcher.__all__)
     assert not hasattr(dispatcher, "Options")
@@ -77,12 +90,12 @@ def test_importing_the_package_loads_nothing_heavy(tmp_path):
 
 
 def test_the_documented_examples_run_and_give_the_same_day_by_entry_point(tmp_path):
-    first, solver, policy = examples("python")
+    first, quoting, solver, policy = examples("python")
     both = """
 mine = dispatcher.run("demo", solver="append", parameters={"reach": 30}, policy="patience:45")
 mine.write_log("own.jsonl")
 """
-    assert "driven" in python(first + solver + policy + both, tmp_path)
+    assert "driven" in python(first + quoting + solver + policy + both, tmp_path)
 
     classes = "".join(code.partition("\ndispatcher.register")[0] for code in (solver, policy))
     groups = tomllib.loads(*examples("toml"))["project"]["entry-points"]
