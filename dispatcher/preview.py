@@ -53,6 +53,9 @@ def preview(name: str | Path, files: FileSettings, options: Options) -> Preview:
                     found.orders.append(replace(answer.record(), time=message.time or 0.0))
                 elif isinstance(answer, ev.Rejected):
                     found.rejected.append(answer)
+                elif isinstance(answer, ev.Ignored) and message.origin:
+                    text = f"{message.origin.source}:{message.origin.line}: {answer.reason}"
+                    found.notices.append(ev.Notice(t=0.0, text=text))
                 elif isinstance(message, NewVehicle):
                     found.vehicles.append(
                         Vehicle(id=message.id, **fields_of(message, VehicleFields))

@@ -1,13 +1,13 @@
 """Setting the clock of a recording from the times that it holds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from feeds.fields.columns import WINDOWS
 from feeds.fields.rows import Fields
-from feeds.fields.times import UNDATED, Timebase, date_of, recorded_zone
+from feeds.fields.times import UNDATED, Timebase, date_of, over_midnight, recorded_zone
 from feeds.fields.values import read_number
 from feeds.fields.written_times import DAY, Stamp, stamp_in, unix_stamp
 from instances.model import InputError
@@ -49,6 +49,18 @@ def set_clock(timebase: Timebase, rows: Sequence[Fields]) -> None:
     timebase.epoch = min(starts, default=midnight).replace(minute=0, second=0, microsecond=0)
     if bare:
         timebase.day_starts = (starts[-1] - timebase.epoch) / timedelta(minutes=1)
+    elif not placed:
+        timebase.night_ends = max(_night_ends(rows), default=-1.0)
+
+
+def _night_ends(rows: Sequence[Fields]) -> Iterator[float]:
+    for opens, due in WINDOWS.values():
+        for row in rows:
+            if opens in row and due in row:
+                start, end = stamp_in(row[opens]), stamp_in(row[due])
+                bare = start and end and not start.day and not end.day
+                if bare and start and end and over_midnight(start.minutes or 0, end.minutes or 0):
+                    yield end.minutes or 0.0
 
 
 def _stamps(rows: Sequence[Fields], *names: str) -> list[Stamp]:

@@ -6,17 +6,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from feeds.fields.columns import ORDER_FIELDS, VEHICLE_FIELDS
+from feeds.fields.columns import EACH, ORDER_FIELDS, VEHICLE_FIELDS
 from feeds.fields.times import Timebase
 from feeds.fields.values import COMMA, POINT, quoted
 from feeds.fields.written_times import stamp_in
 from feeds.messages import Fleet, Message, NewDepot, NewVehicle
 from instances.model import InputError
 
-_COLUMNS = ORDER_FIELDS | {k: v for k, v in VEHICLE_FIELDS.items() if k not in ORDER_FIELDS}
+_COLUMNS = {
+    **ORDER_FIELDS,
+    EACH: ORDER_FIELDS["demand"],
+    **{name: field for name, field in VEHICLE_FIELDS.items() if name not in ORDER_FIELDS},
+}
 _DURATION_UNITS = ("seconds", "minutes", "hours")
-_TIME_UNITS = ("ticks", *_DURATION_UNITS, "clock")
-_UNITS = {"duration": _DURATION_UNITS, "time": _TIME_UNITS, "window": _TIME_UNITS}
+_TIME_UNITS = ("ticks", *_DURATION_UNITS, "days", "clock")
+_UNITS = {
+    "duration": _DURATION_UNITS,
+    "time": _TIME_UNITS,
+    "window": _TIME_UNITS,
+    "priority": ("rank",),
+}
 
 
 @dataclass

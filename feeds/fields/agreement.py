@@ -8,13 +8,15 @@ from feeds.fields.columns import Holds
 from feeds.fields.headers import Basis, Guess
 from feeds.fields.places import read_place, split_place
 from feeds.fields.values import POINT, as_text, read_list, read_number
-from feeds.fields.windows import split_window
+from feeds.fields.windows import as_date, split_window
 from feeds.fields.words import cell_meaning
 from feeds.fields.written_times import Stamp, read_duration, read_written, stamp_in
 from feeds.reading import Reading
 from instances.model import InputError
 
 LONGEST_SERVICE = 240.0  # minutes; a column of later clock times is no length of a stop
+_DIGITS = re.compile(r"(?:0\d|(?:0?[5-9]|1\d|2[0-4]) ?[hH] ?)[0-5]\d")
+_BETWEEN_DAYS = re.compile(r"\s*[,;/|+&]\s*|\s+")
 _NUMBERED = re.compile(r"v\d+")  # as vehicles without names are called
 
 
@@ -47,12 +49,14 @@ def fits(guess: Guess, holds: Holds, value: object, reading: Reading) -> bool:
         case "time":
             if "!" in guess.marks and not guess.unit:
                 return (stamp_in(value) or Stamp(None)).minutes is not None or is_digits(value)
-            return reads(read_written, value, "", POINT)
+            return reads(read_written, value, "", POINT) or is_digits(value)
         case "window":
             return reads(split_window, value, "")
         case "date":
-            day = stamp_in(value)
+            day = stamp_in(as_date(value))
             return bool(day and day.day and (guess.basis < Basis.WORDS or not day.minutes))
+        case "weekday":
+            return bool(weekdays_in(value))
         case "answer":
             return guess.field == "cancelled" or bool(cell_meaning("answer", value))
         case "kind":
@@ -66,6 +70,8 @@ def fits(guess: Guess, holds: Holds, value: object, reading: Reading) -> bool:
             return name in reading.vehicles if reading.vehicles else bool(_NUMBERED.fullmatch(name))
         case "depot":
             return as_text(value) in reading.depots
+        case "text" if guess.field == "address":
+            return isinstance(value, str) and not is_number(value)
         case "list" if guess.field == "needs" and guess.basis >= Basis.WORDS:
             return reads(read_list, value, "") and bool({*read_list(value, "")} & {*reading.skills})
     return True
@@ -88,8 +94,14 @@ def numbers_in(values: Sequence[object]) -> list[float]:
 
 
 def is_digits(value: object) -> bool:
-    """Whether it is like 0930, which only a time of day is."""
-    return isinstance(value, str) and bool(re.fullmatch(r"0\d[0-5]\d", value.strip()))
+    """Whether it is like 0930 or 9h30, which only a time of day is."""
+    return isinstance(value, str) and bool(_DIGITS.fullmatch(value.strip()))
+
+
+def weekdays_in(value: object) -> set[int]:
+    """The days of the week in a cell such as `Mon, Thu`, with 0 for Monday."""
+    days = [cell_meaning("weekday", part) for part in _BETWEEN_DAYS.split(str(value).strip())]
+    return {int(day) for day in days if day} if all(days) else set()
 
 
 def is_place(value: object) -> bool:

@@ -13,6 +13,8 @@ MEASURES = ("weight", "volume", "count")
 
 def read_amount(value: object, name: str, marks: str = UNKNOWN) -> Amount:
     """Read `4`, `kg=120,m3=0.4` or a JSON object of numbers."""
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
     if isinstance(value, str) and "=" in value:
         pairs = [part.partition("=")[::2] for part in _NEXT_PAIR.split(value)]
     elif isinstance(value, dict):
@@ -33,6 +35,13 @@ def _not_negative(value: object, name: str, marks: str) -> float:
     if (number := read_number(value, name, marks)) < 0:
         raise InputError(f"{name} {number:g} is negative")
     return number
+
+
+def is_nothing(amount: object) -> bool:
+    """Whether an amount, read or as it was written, is zero or left out."""
+    if isinstance(amount, dict):
+        return all(map(is_nothing, amount.values()))
+    return not (amount.strip("0., ") if isinstance(amount, str) else amount)
 
 
 def without_unit(cell: object) -> tuple[object, Unit | None]:
@@ -72,7 +81,8 @@ def _fit(measure: str, unit: str, name: str) -> int | None:
     known = UNITS.get(name)
     if unit == (known.name if known else name):
         return 0
-    its_measure = next((m for m in MEASURES if m in meanings(name)), "count")
+    said = (m for m in MEASURES if m in meanings(name))
+    its_measure = known.measure if known else next(said, "count")
     if measure == "count" and unit and (known or not meanings(name)):
         return None  # pallets are no parcels, though either is a quantity
     return 1 if measure == its_measure else None

@@ -6,6 +6,8 @@ something in `beside`. Marks after a pattern:
 
     *   words that are not known may stand beside it too
     ?   it is a doubtful guess, so the user is told
+    @   the amount is that of one piece, if the row has a count
+    +   (from the values) the time counts from the placing of the order
     !   only if the values are clock times, or, for an id, if no two are equal
 
 Where a header fits several fields, the first of them that its values agree with has it.
@@ -15,7 +17,7 @@ from typing import Literal, NamedTuple
 
 Holds = Literal[
     "text", "id", "coordinate", "place", "amount", "number", "duration", "time", "window",
-    "date", "answer", "kind", "priority", "vehicle", "depot", "list", "object",
+    "date", "weekday", "answer", "kind", "priority", "vehicle", "depot", "list", "object",
 ]  # fmt: skip
 TYPES = (
     *("order", "change", "cancel", "done", "collected", "loaded", "fail", "move"),
@@ -32,9 +34,12 @@ class Field(NamedTuple):
     names: str = ""  # whole headers that stand for it whatever their words and values are
 
 
-_AT = "coordinates place address stop"
+_AT = "coordinates degrees place address stop arrival"
 _WHEN = "time window date planned service order customer stop place"
-_GOODS = "amount total weight volume count goods item order shipment number stop customer planned"
+_GOODS = (
+    "amount size worth total weight volume count goods item order shipment number stop customer"
+    " planned"
+)
 _TO = "drop customer order end"
 
 
@@ -65,7 +70,7 @@ _ORDER = {
     "id": Field(
         "id",
         "order id, shipment id, drop id, pick id, id, goods id!, stop id!, order!, place id!, "
-        "customer id!",
+        "customer id!, serial*!",
         "id order drop",
     ),
     "pair": Field("text", "pair id, pair order, pair, shipment id", "id order pick drop"),
@@ -73,21 +78,23 @@ _ORDER = {
     **_place("pickup_", "pick store start", "pick store start order"),
     "demand": Field(
         "amount",
-        "amount, weight*, count, volume*, pick amount, pick weight, pick count, pick volume, "
-        "goods?, drop?, pick?",
+        "total weight, total volume, each weight@, each volume@, amount, weight*, count, volume*, "
+        "pick amount, pick weight, pick count, pick volume, size?, goods?, drop?, pick?",
         f"{_GOODS} drop",
     ),
+    "multiplier": Field("number"),  # the count of pieces, where an amount is that of one
     "collect": Field(
         "amount", "return, pick amount, pick weight, pick count, pick volume, pick?", _GOODS
     ),
     "day": Field("date", "drop date, planned date, service date, end date, pick date", _WHEN),
     "date": Field("date", "placed date, order date, date"),
+    "weekday": Field("weekday", "weekday, date", f"{_WHEN} drop pick other"),
     "time": Field("time", "placed, order time, order date!", "time date order placed"),
     "service": Field(
         "duration",
         "service time*, service duration*, service, duration, stop time, place time, "
-        "drop duration, time?",
-        "time duration service stop place customer planned order drop",
+        "stop length, drop duration, time?",
+        "time duration length service stop place customer planned order drop",
     ),
     "window": Field(
         "window", "window*, time, start time, planned, drop, end", f"{_WHEN} drop start end"
@@ -112,6 +119,7 @@ _ORDER = {
     "priority": Field("priority", "priority", "order drop customer stop"),
     "vehicle": Field("vehicle", "vehicle, driver", "id name driver end planned"),
     "cancelled": Field("answer", "cancelled", "order time date"),
+    "active": Field("answer", "active", "order stop"),
     "status": Field("text", "order status, status", "drop stop shipment"),
     "item": Field("text", "item name, item, item id", "item name"),
     "name": Field(
@@ -142,13 +150,15 @@ ORDER_FIELDS = _with_names(
 )
 
 _HOURS = "time window shift driver vehicle"
-_LOAD = "capacity max amount total weight volume count goods vehicle number"
+_LOAD = "capacity max amount size worth total weight volume count goods vehicle number"
 VEHICLE_FIELDS = {
     "type": Field("text"),
     "time": Field("time"),
     "id": Field("id", "vehicle id, vehicle, id, name, driver, vehicle kind!", "id name vehicle"),
     "count": Field("number", "number vehicle, count vehicle, count shift"),
-    "capacity": Field("amount", "capacity*, max amount, amount, weight, volume, count?", _LOAD),
+    "capacity": Field(
+        "amount", "capacity*, max amount, amount, weight, volume, count?, size?", _LOAD
+    ),
     "depot": Field("text", "depot", "id name start"),
     **_place("start_", "", "start driver vehicle"),
     **_place("end_", "end", "end driver vehicle"),
@@ -157,17 +167,21 @@ VEHICLE_FIELDS = {
     "shift_end": Field("time", "shift end, end time, end window, end!", _HOURS),
     "max_distance": Field("number", "max distance, distance?", "distance total vehicle date"),
     "max_time": Field(
-        "duration", "max time, max duration, shift duration, shift time", f"{_HOURS} duration date"
+        "duration",
+        "max time, max duration, shift duration, shift length, shift time",
+        f"{_HOURS} duration length date",
     ),
     "break_window": Field("window", "break", "break time window"),
     "break_opens": Field("time", "break start", "break time window start"),
     "break_due": Field("time", "break end", "break time window start end"),
-    "break_length": Field("duration", "break duration, break", "break time"),
+    "break_length": Field("duration", "break duration, break length, break", "break time"),
     "skills": Field("list", "skills", "vehicle driver"),
     "speed_factor": Field("number", "speed factor"),
     "fixed_cost": Field("number", "fixed cost", "vehicle date"),
     "distance_cost": Field("number", "distance cost", "distance"),
     "reloads": Field("answer"),
+    "active": Field("answer", "active, available", "vehicle driver"),
+    "status": Field("text", "status", "vehicle driver"),
 }
 
 # Those of all other messages.
@@ -186,6 +200,7 @@ FIELDS: dict[Topic, dict[str, Field]] = {
     "other": OTHER_FIELDS,
 }
 
+EACH = "each"  # as `--column` calls a demand that is that of one piece
 DETAILS = ("name", "address", "phone", "note", "status", "item", "pair")  # kept as text for people
 PLACE = ("x", "y", "lat", "lon")
 # The fields that fill two others from one cell.

@@ -7,8 +7,9 @@ from functools import cache, lru_cache
 from itertools import permutations
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from feeds.fields.columns import FIELDS, FIRST_FIELDS, PLACE, Field, Topic
+from feeds.fields.columns import EACH, FIELDS, FIRST_FIELDS, PLACE, Field, Topic
 from feeds.fields.values import quoted
 from feeds.fields.words import LONGEST_HEADER, UNITS, meanings, plain, words_of
 from feeds.reading import Reading
@@ -78,8 +79,11 @@ def _guesses(
 
     for key, wanted in chosen:
         name, _, unit = key.partition(".")
+        name, marks = ("demand", "@") if name == EACH else (name, "")
         if name in fields and names(header, wanted):
-            return (guess(name, Basis.CHOSEN, unit=unit),)
+            chosen_guess = guess(name, Basis.CHOSEN, marks=marks, unit=unit)
+            of_day = fields[name].holds in ("time", "window") and unit not in ("", "ticks")
+            return (replace(chosen_guess, clock=of_day),)
     found = []
     if known := _whole_names(topic).get(plain(_BRACKETED.sub("", header))):
         found.append(guess(*known))
@@ -114,7 +118,7 @@ def _patterns(topic: Topic) -> list[tuple[str, list[str], set[str], str]]:
     patterns = []
     for name, field in FIELDS[topic].items():
         for pattern in field.patterns.split(",") if field.patterns else ():
-            needed = pattern.rstrip("*?!")
+            needed = pattern.rstrip("*?!@")
             beside = {"filler", *field.beside.split(), *needed.split()}
             patterns.append((name, needed.split(), beside, pattern[len(needed) :]))
     return patterns
@@ -145,8 +149,8 @@ def _unit(words: Sequence[str], field: Field, own: str) -> tuple[str, str]:
     if field.holds != "amount":
         return "", unit.name if unit else ""
     measure = next((m for m in measures if any(m in meanings(word) for word in words)), "")
-    if unit and unit.measure == measure:
-        return measure, unit.name
+    if unit and (unit.measure == measure or measure in ("", "count")):
+        return unit.measure, unit.name
     unknown = [word for word in words if not meanings(word)]
     return measure, own or ("" if measure or not unknown else unknown[-1])
 

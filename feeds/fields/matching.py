@@ -1,18 +1,18 @@
 """Giving each column of a table, or each key of an object, its field."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from feeds.fields.agreement import agrees, is_digits, is_number, numbers_in
+from feeds.fields.agreement import agrees, is_number
 from feeds.fields.amounts import amount_for, amount_name, without_unit
 from feeds.fields.columns import FIELDS, FIRST_FIELDS, PLACE, WINDOWS, Topic
-from feeds.fields.headers import Basis, Guess, guesses, names_a_place, strength
+from feeds.fields.headers import Basis, Guess, guesses, header_meanings, names_a_place, strength
+from feeds.fields.time_units import settle_times
 from feeds.fields.values import quoted
-from feeds.fields.windows import digits_as_clock
 from feeds.fields.words import plain
-from feeds.fields.written_times import DAY, stamp_in
 from feeds.reading import Reading
 from instances.model import InputError
 
@@ -21,6 +21,7 @@ Kept = Mapping[str, Guess | None]  # by header, the readings that are settled al
 
 _FORMS = (("x", "y"), ("lat", "lon"))
 _PLACE = (*PLACE, "place")
+_PICKUP_OPENS = {"pickup_opens", "pickup_window"}
 # A bad value under one of these names is a bad row, even where no row has a good one.
 _ALWAYS = ("demand", "time", "opens", "due")
 
@@ -59,7 +60,10 @@ def match(
         _settle_pickup(taken, filled, in_table)
     fresh = {index for index in taken if headers[index] not in kept}
     if reading.by_words:
-        _settle_times(taken, fresh, values, topic)
+        settle_times(taken, fresh, values, topic)
+        if topic == "order":
+            _settle_ready(taken, fresh, headers)
+            _settle_multiplier(taken, options, filled)
     return [
         Column(header, taken[index], amounts.get(index, ""))
         if index in taken
@@ -102,10 +106,13 @@ def _plausible(
 
 
 def _with_unit_of(cells: Sequence[object], guess: Guess) -> Guess:
-    unit = without_unit(cells[0])[1]
-    return (
-        replace(guess, measure=unit.measure, unit=unit.name) if unit and not guess.unit else guess
-    )
+    """Where the cells mix `500 g` and `2 kg`, the unit is the one nearest to kg or m³."""
+    units = [unit for cell in cells if (unit := without_unit(cell)[1])]
+    if guess.unit or not units:
+        return guess
+    alike = (unit for unit in units if unit.measure == units[0].measure)
+    unit = min(alike, key=lambda unit: abs(math.log(unit.size)))
+    return replace(guess, measure=unit.measure, unit=unit.name)
 
 
 def _prefer_day_to_due(options: list[list[Guess]]) -> None:
@@ -221,35 +228,30 @@ def _without_pickup(name: str) -> str:
     return "place" if name == "pickup" else name.removeprefix("pickup_")
 
 
-def _settle_times(taken: dict[int, Guess], fresh: set[int], values: Values, topic: Topic) -> None:
-    """Decide what the bare numbers in columns of times count."""
-    timed = {i: g for i, g in taken.items() if FIELDS[topic][g.field].holds in ("time", "window")}
-    cells = [cell for index in timed for cell in values[index]]
-    if topic == "other" or not cells:
-        return
-    clocks = any(map(stamp_in, cells)) or any(guess.clock for guess in timed.values())
-    digits = any(map(is_digits, cells)) or any(guess.unit == "clock" for guess in timed.values())
-    on_earth = any(guess.field.endswith(("lat", "place")) for guess in taken.values())
-    every = numbers_in(cells)
-    for index in fresh.intersection(timed):
-        guess, bare = timed[index], [cell for cell in values[index] if is_number(cell)]
-        if guess.unit == "hours":
-            guess = replace(guess, clock=max(every, default=0) <= DAY / 60)
-        elif guess.unit:
-            guess = replace(guess, clock=clocks or guess.unit == "clock")
-        elif bare and digits and all(len(str(c).strip()) > 2 and digits_as_clock(c) for c in bare):
-            guess = replace(guess, unit="clock", clock=True)
-        elif bare and on_earth and guess.basis >= Basis.WORDS and (unit := likely_unit(every)):
-            guess = replace(guess, unit=unit, clock=True, marks=guess.marks + "?")
-        taken[index] = guess
+def _settle_ready(taken: dict[int, Guess], fresh: set[int], headers: Sequence[str]) -> None:
+    """In a row with two places, what is ready is the goods at the first."""
+    fields = {guess.field for guess in taken.values()}
+    if fields & {"pickup", "pickup_x", "pickup_lat"} and not fields & _PICKUP_OPENS:
+        for index in fresh:
+            guess, meant = taken[index], header_meanings(headers[index])
+            ready = guess.field == "opens" and "ready" in meant and "drop" not in meant
+            if ready and guess.basis != Basis.CHOSEN:
+                taken[index] = replace(guess, field="pickup_opens", marks=guess.marks + "?")
 
 
-def likely_unit(numbers: Sequence[float]) -> str | None:
-    """The unit in which bare numbers look like the times of a working day, if they do."""
-    if not numbers or max(numbers) < 5:
-        return None
-    if max(numbers) <= 24:
-        quarters = all(number % 0.25 == 0 for number in numbers)
-        return "hours" if quarters else "clock"
-    digits = all(n % 5 == 0 and n >= 400 and digits_as_clock(n) for n in numbers)
-    return "clock" if digits else None
+def _settle_multiplier(
+    taken: dict[int, Guess], options: list[list[Guess]], filled: list[bool]
+) -> None:
+    """A column of counts has a use beside the weight of one piece, and only there."""
+    per_piece = any("@" in guess.marks for guess in taken.values())
+    for index in [i for i, g in taken.items() if g.field == "multiplier" and not per_piece]:
+        del taken[index]
+    if per_piece and not any(map(counts_pieces, taken.values())):
+        for index, each in enumerate(options):
+            if index not in taken and filled[index] and any(map(counts_pieces, each)):
+                taken[index] = Guess("multiplier", Basis.WORDS)
+                return
+
+
+def counts_pieces(guess: Guess) -> bool:
+    return guess.field == "multiplier" or (guess.field == "demand" and guess.measure == "count")

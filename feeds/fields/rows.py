@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from feeds.fields.agreement import is_anywhere
-from feeds.fields.amounts import converted, read_amount, without_unit
+from feeds.fields.agreement import is_anywhere, is_number
+from feeds.fields.amounts import converted, is_nothing, read_amount, without_unit
 from feeds.fields.columns import DETAILS, FIELDS, FIRST_FIELDS, TYPES, WINDOWS, Topic
 from feeds.fields.headers import Basis, Guess, axes_of, listed
-from feeds.fields.matching import Column
+from feeds.fields.matching import Column, counts_pieces
 from feeds.fields.places import split_place
+from feeds.fields.times import over_midnight
 from feeds.fields.values import as_text, encodable, is_empty, quoted, read_number
-from feeds.fields.windows import in_unit, split_window
+from feeds.fields.windows import as_date, in_minutes, in_unit, split_window
 from feeds.fields.words import UNITS, cell_meaning, is_blank
-from feeds.fields.written_times import stamp_in
+from feeds.fields.written_times import DAY, stamp_in
 from instances.model import InputError
 
 Fields = dict[str, Any]
@@ -37,7 +38,7 @@ def topic_of(kind: object, in_table: bool, usual: Topic) -> Topic:
     name = kind.strip().lower() if isinstance(kind, str) else ""
     if name in ("order", "change", "vehicle"):
         return "vehicle" if name == "vehicle" else "order"
-    if name in TYPES or (in_table and cell_meaning("kind", name) == "depot"):
+    if name in TYPES or (in_table and usual == "vehicle" and cell_meaning("kind", name) == "depot"):
         return "other"
     return usual
 
@@ -67,6 +68,19 @@ class RowReader:
                 keys.add(key)
                 self._steps.append((index, partial(_detail, key), False))
         self.used = {column.guess.field for column in columns if column.guess}
+        guesses = {column.guess.field: column.guess for column in columns if column.guess}
+        # A firm's sheet with a column of what is fetched has one of what is brought beside it.
+        self._two_ways = (
+            in_table
+            and {"demand", "collect"} <= self.used
+            and guesses["collect"].basis not in (Basis.OWN_NAME, Basis.USUAL_NAME)
+        )
+        self.fixed_break = in_table and _has_fixed_break(guesses)
+        self._pieces = next(
+            (i for i, each in enumerate(columns) if each.guess and counts_pieces(each.guess)), None
+        )
+        per_piece = [each.amount for each in columns if each.guess and "@" in each.guess.marks]
+        self._per_piece = [] if self._pieces is None else per_piece
         self._dated = not self.used.isdisjoint(("date", "day"))
         self._has_kind = topic == "order" and not self.used.isdisjoint(("type", "kind", "collect"))
 
@@ -80,12 +94,16 @@ class RowReader:
         for index, step, may_be_blank in self._steps:
             if not (is_blank if may_be_blank else is_empty)(cell := cells[index]):
                 step(fields, cell, marks)
+        if self._per_piece:
+            self._multiply(fields, cells[self._pieces or 0], marks)
         if self._has_kind:
             self._settle_kind(fields)
         elif self.topic != "order" and self._in_table:
             depot = cell_meaning("kind", fields.get("type", "")) == "depot"
             if depot or self.topic == "vehicle":
                 fields["type"] = "depot" if depot else "vehicle"
+            if self.fixed_break:
+                _fix_break(fields)
         if not self._in_table:
             if self.topic == "vehicle":
                 fields.setdefault("type", "vehicle")
@@ -105,12 +123,24 @@ class RowReader:
         if holds == "place":
             return partial(_place, name, axes_of(column.header))
         if holds in ("time", "duration") and guess.unit:
-            return partial(_time, guess)
+            return partial(_time if holds == "time" else _duration, guess)
+        if holds == "date" and self._by_words:
+            return partial(_date, name)
+        if name == "priority" and self._in_table:
+            return partial(_priority, column.header.strip(), guess.unit == "rank")
         if name == "max_distance" and guess.unit:
             return partial(_distance, name, guess.unit)
         if name == "kind" and guess.basis >= Basis.WORDS:
             return partial(_own_kind, column.header.strip())
         return {"is_pickup": _is_pickup, "details": _details}.get(name)
+
+    def _multiply(self, fields: Fields, count: object, marks: str) -> None:
+        if "demand" in fields and not is_blank(count):
+            pieces = read_number(without_unit(count)[0], "the count", marks)
+            demand = read_amount(fields["demand"], "demand", marks)
+            if isinstance(demand, dict):
+                demand |= {k: round(demand[k] * pieces, 9) for k in self._per_piece if k in demand}
+            fields["demand"] = demand if isinstance(demand, dict) else round(demand * pieces, 9)
 
     def _settle_kind(self, fields: Fields) -> None:
         own = fields.get("type", "order")
@@ -119,9 +149,14 @@ class RowReader:
             del fields["type"]  # a firm's own `type` column says such things as "parcel"
             if self._by_words:
                 _own_kind("type", fields, own, "")
-        if (kind := fields.pop("own_kind", None)) and not _has_pickup(fields):
+        kind = fields.pop("own_kind", None)
+        if _has_pickup(fields):
+            return
+        if kind:
             fields.setdefault("kind", kind)
-        elif "collect" in fields and self._in_table and not _has_pickup(fields):
+        if self._two_ways and "type" not in fields:
+            _settle_direction(fields)
+        elif "collect" in fields and self._in_table:
             fields.setdefault("kind", "delivery")
 
     def _refuse_wrapping(self, fields: Fields, cells: Sequence[object]) -> None:
@@ -150,6 +185,30 @@ def _has_pickup(fields: Fields) -> bool:
     return "pickup_lat" in fields or "pickup_x" in fields
 
 
+def _settle_direction(fields: Fields) -> None:
+    """A stop that only hands goods over is a pickup of those."""
+    brought, fetched = (not is_nothing(fields.get(name)) for name in ("demand", "collect"))
+    if fetched and not brought and cell_meaning("kind", fields.get("kind", "pickup")) == "pickup":
+        fields["kind"], fields["demand"] = "pickup", fields.pop("collect")
+    elif brought or fetched:
+        fields.setdefault("kind", "delivery")
+    if not fetched:
+        fields.pop("collect", None)
+
+
+def _has_fixed_break(guesses: Mapping[str, Guess]) -> bool:
+    """Whether the start and end of a break are those of the break itself, not of its window."""
+    end = guesses.get("break_window") or guesses.get("break_due")
+    return end is not None and end.basis >= Basis.WORDS and "break_length" not in guesses
+
+
+def _fix_break(fields: Fields) -> None:
+    start, end = (stamp_in(fields.get(name)) for name in WINDOWS["break_window"])
+    if start and end and start.minutes is not None and end.minutes is not None:
+        fields["break_length"] = (end.minutes - start.minutes) % DAY
+        fields["break_due"] = fields["break_opens"]
+
+
 def _put(name: str, fields: Fields, cell: object, marks: str) -> None:
     fields[name] = cell
 
@@ -167,8 +226,22 @@ def _own_kind(header: str, fields: Fields, cell: object, marks: str) -> None:
     if kind := cell_meaning("kind", cell):
         fields["own_kind"] = kind
     else:
-        fields["unknown_kind"] = header, as_text(cell)
-        _detail(encodable(header), fields, cell, marks)
+        _unknown("kind", header, fields, cell)
+
+
+def _priority(header: str, by_rank: bool, fields: Fields, cell: object, marks: str) -> None:
+    if is_number(cell):
+        fields["priority"] = -read_number(cell, "priority", marks) if by_rank else cell
+    elif cell_meaning("priority", cell) or cell_meaning("answer", cell):
+        fields["priority"] = cell
+    else:
+        _unknown("priority", header, fields, cell)
+
+
+def _unknown(name: str, header: str, fields: Fields, cell: object) -> None:
+    """A firm's own word does not cost it the order. The sheet's reader reports it."""
+    fields.setdefault("unknown", []).append((name, header, as_text(cell)))
+    _detail(encodable(header), fields, cell, "")
 
 
 def _is_pickup(fields: Fields, cell: object, marks: str) -> None:
@@ -195,7 +268,16 @@ def _amount(guess: Guess, amount: str, fields: Fields, cell: object, marks: str)
 
 
 def _time(guess: Guess, fields: Fields, cell: object, marks: str) -> None:
-    fields[guess.field] = in_unit(cell, guess.field, guess.unit, guess.clock, marks)
+    time = in_unit(cell, guess.field, guess.unit, guess.clock, marks)
+    fields[guess.field] = f"{time:f}m" if "+" in guess.marks and isinstance(time, float) else time
+
+
+def _duration(guess: Guess, fields: Fields, cell: object, marks: str) -> None:
+    fields[guess.field] = in_minutes(cell, guess.field, guess.unit, marks)
+
+
+def _date(name: str, fields: Fields, cell: object, marks: str) -> None:
+    fields[name] = as_date(cell)
 
 
 def _distance(name: str, unit: str, fields: Fields, cell: object, marks: str) -> None:
@@ -230,7 +312,7 @@ def _dated(fields: Fields) -> Fields:
         day = day or placed
     for opens, due in _ORDER_WINDOWS:
         start, end = stamp_in(fields.get(opens)), stamp_in(fields.get(due))
-        overnight = start and end and (start.minutes or 0) - (end.minutes or 0) >= 12 * 60
+        overnight = start and end and over_midnight(start.minutes or 0, end.minutes or 0)
         for name in (opens,) if overnight else (opens, due):
             _give_date(fields, name, day)
     return fields

@@ -37,6 +37,11 @@ def recorded_zone(offset: float | None) -> tzinfo:
     return timezone(timedelta(minutes=offset or 0), _RECORDED)
 
 
+def over_midnight(opens: float, due: float) -> bool:
+    """Whether a window of bare clock times ends on the next day, rather than before it opens."""
+    return opens - due >= 12 * _HOUR
+
+
 def _start() -> float:
     return 0.0
 
@@ -56,6 +61,8 @@ class Timebase:
         self.used = False
         # Set for a recording: the tick from which its bare clock times run for 24 hours.
         self.day_starts: float | None = None
+        # Set for one that starts at midnight: the minute at which its last night window closes.
+        self.night_ends = -1.0
 
     @property
     def epoch(self) -> datetime | None:
@@ -117,15 +124,17 @@ class Timebase:
         if isinstance(due, Stamp) and due.minutes is None:
             due = due._replace(minutes=DAY)
         start, end = _bare_minutes(opens), _bare_minutes(due)
+        if (last := start if end is None else end) is not None and last <= self.night_ends:
+            placed = max(placed, DAY - 1)  # the coming night is meant, not the past one
         if start is None or end is None:
             first = None if opens is None else self._place(opens, placed, behind=12 * _HOUR)
             since = placed if first is None or end is None else max(placed, first)
             return first, None if due is None else self._place(due, since, behind=6 * _HOUR)
         assert isinstance(opens, Stamp) and isinstance(due, Stamp)
-        overnight = start - end >= 12 * _HOUR
-        last = self._place(due, placed, behind=0.0 if overnight else 6 * _HOUR)
-        near = last - (end - start) - (DAY if overnight else 0.0)
-        return self._place(opens, near, behind=12 * _HOUR, ahead=12 * _HOUR), last
+        overnight = over_midnight(start, end)
+        closes = self._place(due, placed, behind=0.0 if overnight else 6 * _HOUR)
+        near = closes - (end - start) - (DAY if overnight else 0.0)
+        return self._place(opens, near, behind=12 * _HOUR, ahead=12 * _HOUR), closes
 
     def _place(self, written: Written, near: float, behind: float, ahead: float = 2 * DAY) -> float:
         if isinstance(written, Span):

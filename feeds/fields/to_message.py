@@ -109,6 +109,8 @@ def typed(
         return msg.NewVehicle(**_vehicle(fields, timebase, marks, time), **common)
     if name == "fleet":
         return msg.Fleet(**_fleet(fields, reading, marks), **common)
+    if name in ("featurecollection", "feature"):
+        raise InputError("this is GeoJSON, which is not read; save its points as CSV")
     if name not in _NAMING:
         raise InputError(f"unknown type {quoted(kind)}; the types are {', '.join(TYPES)}")
     return _NAMING[name][0](**_named(name, fields, timebase, marks, time), **common)

@@ -65,6 +65,19 @@ def _cell_meaning(topic: str, text: str) -> str | None:
     return _CELLS[topic].get(plain(text.removesuffix(".0")))
 
 
+def status_in(cell: object) -> str | None:
+    """What any word of a status such as `Cancelled by customer` says, unless it is denied."""
+    text = str(cell)
+    return _status_in(text) if len(text) < LONGEST_HEADER else None
+
+
+@lru_cache(maxsize=1024)
+def _status_in(text: str) -> str | None:
+    said = [_CELLS["status"].get(word) for word in _WORD.findall(_unaccented(text).casefold())]
+    first = next(filter(None, said), None)
+    return "cancelled" if first != "not" and "cancelled" in said else first
+
+
 def is_blank(cell: object) -> bool:
     """Whether a cell is empty, or says so, as `-` and `n/a` do."""
     if not isinstance(cell, str):

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from feeds.fields.values import bounded, quoted, read_number
+from feeds.fields.words import UNITS
 from instances.model import InputError
 from instances.text import MAX_NUMBER
 
@@ -34,20 +35,14 @@ class Stamp(NamedTuple):
 Written = float | Span | Stamp
 
 _UNITS = {
-    name: minutes
-    for minutes, names in (
-        (DAY, "d day days"),
-        (60.0, "h hr hrs hour hours"),
-        (1.0, "m min mins minute minutes"),
-        (1 / 60, "s sec secs second seconds"),
-    )
-    for name in names.split()
+    **{word: unit.size for word, unit in UNITS.items() if unit.measure == "time"},
+    **dict.fromkeys(("d", "day", "days"), DAY),
 }
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
-_PART = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+) ?")
+_PART = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+)\.? ?")
 _CLOCK = re.compile(
     r"(?:(?P<date>.*?[\d.a-z]),?(?: at | |(?<=\d)t))??"
     r"(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"

@@ -1,7 +1,9 @@
 """Finding the row that heads a table, and telling a table of orders from one of vehicles."""
 
+import re
 from collections.abc import Sequence
 
+from feeds.fields.agreement import is_place
 from feeds.fields.columns import FIELDS, ORDER_FIELDS, PLACE, Topic
 from feeds.fields.headers import (
     Basis,
@@ -18,6 +20,7 @@ from instances.model import InputError
 
 MOST_TITLES = 100  # rows above the header
 
+_DEGREES = re.compile(r"\s*-?\d{1,3}[.,]\d{3,}\s*")
 _PAIRS = ({"x", "y"}, {"lat", "lon"})
 _OF_A_FLEET = {"capacity", "shift", "break", "max", "fixed", "factor"}
 _IN_ANY_HEADER = {*PLACE, "place", "coordinates", "vehicle", "driver", *_OF_A_FLEET}
@@ -37,8 +40,21 @@ def topic_of_header(cells: Sequence[str], reading: Reading) -> Topic | None:
         return "order"
     in_one_cell = any(g.field == "place" and names_a_place(cell, g) for cell, g in orders)
     # `Location` alone may well be part of a title.
-    sure = len({cell for cell, _ in orders}) > 1 or meant & {"coordinates", "lat"}
+    known, filled = len({cell for cell, _ in orders}), sum(bool(cell.strip()) for cell in cells)
+    sure = (known > 1 and 2 * known > filled) or meant & {"coordinates", "lat"}
     return "order" if in_one_cell and (sure or "place" in named) and not has_numbers else None
+
+
+def heads_places(cells: Sequence[str], row: Sequence[object], reading: Reading) -> bool:
+    """Whether a row has coordinates under a header such as `Destination`, which is one then."""
+    return reading.by_words and any(
+        "." in str(value) and is_place(value) and may_be_place(header, reading)
+        for header, value in zip(cells, row, strict=False)
+    )
+
+
+def may_be_place(header: str, reading: Reading) -> bool:
+    return any(guess.field in ("place", "pickup") for guess in guesses(header, "order", reading))
 
 
 def _lists_vehicles(cells: Sequence[str], named: set[str], reading: Reading) -> bool:
@@ -47,9 +63,11 @@ def _lists_vehicles(cells: Sequence[str], named: set[str], reading: Reading) -> 
     if reading.of_vehicles:
         return len(own) > 1 or len(ids) == len(cells)
     for_fleet = sum(bool(header_meanings(cell) & _OF_A_FLEET) for cell in own)
-    for_orders = sum(bool(guesses(cell, "order", reading)) for cell in cells if cell not in own)
-    margin = 2 if any(pair <= named for pair in _PAIRS) else 1
-    return bool(ids) and "type" not in named and for_fleet - for_orders >= margin
+    others = [cell for cell in cells if cell not in own and "time" not in header_meanings(cell)]
+    for_orders = sum(bool(guesses(cell, "order", reading)) for cell in others)
+    placed = any(pair <= named for pair in _PAIRS)
+    # With a type and a place, its rows may be messages of any type.
+    return bool(ids) and not (placed and "type" in named) and for_fleet - for_orders > placed
 
 
 def check_chosen(headers: Sequence[str], topic: Topic, reading: Reading) -> None:
@@ -66,7 +84,8 @@ def no_header(rows: Sequence[Sequence[str]]) -> str:
     """Why rows among which no header was found cannot be read."""
     widest = max(rows, key=lambda row: sum(bool(cell.strip()) for cell in row))
     fix = "add one, or map yours as in --column lat=HEADER --column lon=HEADER"
+    decimals = any(sum(bool(_DEGREES.fullmatch(cell)) for cell in row) > 1 for row in rows)
     return (
         f"no header names a place (x and y, or lat and lon): found {listed(widest)}; "
-        f"{NEEDS_COORDINATES if has_address(widest) else fix}"
+        f"{NEEDS_COORDINATES if has_address(widest) and not decimals else fix}"
     )

@@ -284,6 +284,9 @@ class Parser:
                 self._end_heading()
         elif ((table or self._heading) and self._is_header(text)) or is_filler(text, bool(table)):
             return
+        elif self._heading and self._heads_this(text):
+            self._row(text, line)
+            return
         elif self._heading:
             self._titles.append(self._record("", line, text))
             if len(self._titles) > MOST_TITLES and table is None:
@@ -301,6 +304,24 @@ class Parser:
             self.table, self._heading = table, False
             self._titles.clear()
         return table is not None
+
+    def _heads_this(self, text: str) -> bool:
+        """Take a title for the header if this row has a place where that names one."""
+        for separator in (each for each in self._separators if each in text):
+            row = cells_of(text, separator)
+            for index, title in enumerate(self._titles):
+                cells = cells_of(title.text, separator)
+                if len(cells) == len(row) and (
+                    table := TableLayout.above(cells, row, separator, self._reading)
+                ):
+                    self.table = table
+                    self._titles = [
+                        each._replace(layout=table.layout, flags="")
+                        for each in self._titles[index + 1 :]
+                    ]
+                    self._end_heading()
+                    return True
+        return False
 
     def _title_cells(self) -> list[list[str]]:
         texts = [title.text for title in self._titles]

@@ -9,12 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from feeds.fields.columns import PLACE, TYPES
-from feeds.fields.headers import (
-    type_column,
-)
+from feeds.fields.headers import type_column
 from feeds.fields.matching import match
 from feeds.fields.rows import flattened
-from feeds.formats.header_row import check_chosen, topic_of_header
+from feeds.formats.header_row import check_chosen, heads_places, may_be_place, topic_of_header
 from feeds.formats.stored_layout import StoredLayout
 from feeds.reading import Reading
 from instances.model import InputError
@@ -80,6 +78,9 @@ class TableLayout:
             self.headers, no_values, self.topic, reading, {}, whole=False, in_table=True
         )
         self._used = [(index, each.guess.field) for index, each in enumerate(columns) if each.guess]
+        if self.topic == "order" and not any(name in _PLACE for _, name in self._used):
+            places = [i for i, header in enumerate(self.headers) if may_be_place(header, reading)]
+            self._used += [(index, "place") for index in places]
         self._place = [name for name in _PLACE if name in dict(self._used).values()]
 
     def __eq__(self, other: object) -> bool:
@@ -116,6 +117,16 @@ class TableLayout:
                 "choose a pair, as in --column lat=HEADER --column lon=HEADER"
             )
         return table
+
+    @classmethod
+    def above(
+        cls, cells: Sequence[str], row: Sequence[object], separator: str, reading: Reading
+    ) -> TableLayout | None:
+        """The table that these cells head, if a row below them shows that they do."""
+        if not heads_places(cells, row, reading):
+            return None
+        check_chosen(cells, "order", reading)
+        return cls(StoredLayout(separator, tuple(cells)), reading)
 
     @classmethod
     def from_layout(cls, layout: str, reading: Reading) -> TableLayout | None:

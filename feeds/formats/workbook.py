@@ -51,10 +51,16 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
     above: list[list[str]] = []
     for line, cells in rows.items():
         texts = [str(cell) for cell in cells]
+        if table is None and len(above) < MOST_TITLES:
+            table = _headed_by(texts, rows, line, reading)
+            if table:
+                continue
         fields = table.stated(cells) if table else {}
         is_data = table and table.holds_data(fields)
-        if not is_data and (
-            headed := TableLayout.of_header([*map(encodable, texts)], ",", reading)
+        if (
+            table
+            and not is_data
+            and (headed := TableLayout.of_header([*map(encodable, texts)], ",", reading))
         ):
             table = headed
         elif table:
@@ -66,6 +72,15 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
             break
     if table is None:
         titles.extend(above)
+
+
+def _headed_by(
+    texts: list[str], rows: dict[int, _Row], line: int, reading: Reading
+) -> TableLayout | None:
+    header = [*map(encodable, texts)]
+    below = (rows[number] for number in range(line + 1, line + MOST_TITLES) if number in rows)
+    tables = (TableLayout.above(header, row, ",", reading) for row in below)
+    return TableLayout.of_header(header, ",", reading) or next(filter(None, tables), None)
 
 
 def _content(table: TableLayout, cells: _Row, fields: dict[str, object]) -> Row | str:

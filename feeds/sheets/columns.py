@@ -8,6 +8,7 @@ from feeds.fields.columns import FIELDS, Topic
 from feeds.fields.headers import Basis, Guess, guesses
 from feeds.fields.matching import Column, match
 from feeds.fields.rows import Fields, RowReader
+from feeds.fields.time_units import is_on_earth
 from feeds.fields.values import SEEN_COMMA, SEEN_POINT, UNKNOWN, as_text, encodable, mark_shown_by
 from feeds.fields.words import is_blank
 from feeds.formats.stored_layout import StoredLayout
@@ -38,10 +39,14 @@ class UsedColumn(NamedTuple):
     header: str
     guess: Guess
     values: Sequence[object]
+    amount: str
 
 
 class ColumnSet:
-    """A column's reading is settled by its first values, and stays as it is from then on."""
+    """A column's field is settled by its first values, and stays as it is from then on.
+
+    One whose first values did not bear out its header may still be taken when more have come.
+    """
 
     def __init__(
         self, first: Row, topic: Topic, reading: Reading, stored: StoredLayout, whole: bool
@@ -50,7 +55,9 @@ class ColumnSet:
         self.values: list[list[object]] = [[] for _ in self.headers]
         self.columns: list[Column] = []
         self.rows = 0
-        self._reading, self._stored, self._whole = reading, stored, whole
+        self.taken_late: set[str] = set()
+        self._undecided: set[int] = set()
+        self._reading, self._stored, self.whole = reading, stored, whole
         self._reader: RowReader | str = ""  # or why these columns cannot be read
         self._amounts = reading.amounts
 
@@ -60,13 +67,17 @@ class ColumnSet:
 
     @property
     def on_earth(self) -> bool:
-        return any(name.endswith(("lat", "place")) for name in self.used)
+        return is_on_earth(self.used, self.topic)
+
+    @property
+    def fixed_break(self) -> bool:
+        return not isinstance(self._reader, str) and self._reader.fixed_break
 
     def filled(self) -> list[UsedColumn]:
         """The columns that are used and have values."""
         pairs = zip(self.columns, self.values, strict=True)
         return [
-            UsedColumn(each.header, each.guess, cells)
+            UsedColumn(each.header, each.guess, cells, each.amount)
             for each, cells in pairs
             if each.guess and cells
         ]
@@ -75,11 +86,11 @@ class ColumnSet:
         """Take note of more rows. Return whether they may raise new doubts."""
         news = not self.rows or self._amounts != self._reading.amounts
         for index, values in enumerate(self.values):
-            if not values or self.rows < SAMPLE:
+            if not values or self.rows < SAMPLE or index in self._undecided:
                 cells = (cell for row in rows if not is_blank(cell := row.cells[index]))
-                was_empty = not values
-                values += islice(cells, SAMPLE - len(values))
-                news |= was_empty and bool(values)
+                before = len(values)
+                values += islice(cells, SAMPLE - before)
+                news |= len(values) > before and (not before or index in self._undecided)
         # Judging is dear, so the doubts are looked at again only as the rows double in number.
         doubled = (
             self.rows < SAMPLE and (self.rows + len(rows)).bit_length() > self.rows.bit_length()
@@ -129,15 +140,20 @@ class ColumnSet:
                 self.topic,
                 reading,
                 kept,
-                whole=self._whole,
+                whole=self.whole,
                 in_table=in_table,
             )
         except InputError as error:
             self.columns, self._reader = [Column(h, None) for h in self.headers], str(error)
             return
         self._reader = RowReader(self.columns, self.topic, in_table, reading.by_words)
-        for column, values in zip(self.columns, self.values, strict=True):
-            if values and self.headers.count(column.header) == 1 and self._worth_keeping(column):
+        self.taken_late |= {self.headers[i] for i in self._undecided if self.columns[i].guess}
+        self._undecided = set()
+        for index, (column, values) in enumerate(zip(self.columns, self.values, strict=True)):
+            doubted = not (column.guess or column.rivals or column.header in kept)
+            if doubted and 0 < len(values) < SAMPLE and guesses(column.header, self.topic, reading):
+                self._undecided.add(index)
+            elif values and self.headers.count(column.header) == 1 and self._worth_keeping(column):
                 self._stored.keep(self.topic, column.header, column.guess)
 
     def _worth_keeping(self, column: Column) -> bool:

@@ -1,8 +1,10 @@
 """Sheets that hold several days, and `--date`."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Any
 
+from feeds.fields.agreement import weekdays_in
 from feeds.fields.headers import Basis
 from feeds.fields.rows import Fields
 from feeds.fields.values import AmbiguousError
@@ -20,6 +22,7 @@ class DateFilter:
     def __init__(self, reading: Reading, whole: bool) -> None:
         self._reading, self._whole = reading, whole
         self._seen: set[str] = set()
+        self._weekdays: set[frozenset[int]] = set()
 
     def apply(
         self,
@@ -29,6 +32,8 @@ class DateFilter:
     ) -> list[Doubt]:
         """Leave out the rows of other days than the one that is asked for."""
         wanted = self._reading.date
+        if any("weekday" in each.used and not _lists_days(each) for each in columns):
+            return self._by_weekday(contents, orders_in(contents), wanted)
         if wanted is None and (len(self._seen) > 1 or not any(map(_lists_days, columns))):
             return []
         dated = [(index, _date_in(fields)) for index, fields in orders_in(contents)]
@@ -48,6 +53,23 @@ class DateFilter:
             if wanted and not wanted.endswith(day):
                 contents[index], left_out = None, left_out + 1
         return self._doubts(wanted, left_out, len(dated))
+
+    def _by_weekday(
+        self, contents: list[Any], orders: list[tuple[int, Fields]], wanted: str | None
+    ) -> list[Doubt]:
+        rounds = {index: weekdays_in(fields.get("weekday", "")) for index, fields in orders}
+        self._weekdays.update(frozenset(days) for days in rounds.values() if days)
+        if wanted is None:
+            text = "the rows are for several days of the week, and all are dispatched"
+            several = len(self._weekdays) > 1
+            return [Doubt("dates", f"{text}; choose one with --date", loud=True)] * several
+        today = date.fromisoformat(wanted)
+        others = [index for index, days in rounds.items() if days and today.weekday() not in days]
+        if self._whole and len(others) == len(orders) > 0:
+            raise InputError(f"no row is for --date {wanted}, which is a {today:%A}")
+        for index in others:
+            contents[index] = None
+        return [Doubt("other dates", f"only the rows for a {today:%A} are read")] * bool(others)
 
     def _doubts(self, wanted: str | None, left_out: int, orders: int) -> list[Doubt]:
         days = sorted(self._seen)

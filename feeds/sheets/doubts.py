@@ -1,18 +1,22 @@
 """Readings that may be wrong, each with the flag that settles it."""
 
+import re
 import shlex
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from feeds.fields.agreement import numbers_in, reads
-from feeds.fields.columns import FIELDS, WINDOWS
+from feeds.fields.amounts import without_unit
+from feeds.fields.columns import EACH, FIELDS, WINDOWS
 from feeds.fields.headers import Basis, Guess, header_meanings
-from feeds.fields.matching import likely_unit
+from feeds.fields.matching import counts_pieces
+from feeds.fields.time_units import DAWN, likely_unit
 from feeds.fields.values import quoted
 from feeds.fields.windows import split_window
-from feeds.fields.words import plain
-from feeds.fields.written_times import stamp_in
+from feeds.fields.words import UNITS, plain
+from feeds.fields.written_times import DAY, stamp_in
 from feeds.sheets.columns import ColumnSet, UsedColumn
 
 _TIMES_OF_DAY = {
@@ -20,8 +24,11 @@ _TIMES_OF_DAY = {
     "clock": "clock times",
     "minutes": "minutes since midnight",
     "seconds": "seconds since midnight",
+    "days": "a spreadsheet's times, in which 0.5 is noon",
 }
-_DAWN = 6 * 60
+_LONG_STOP = 100  # minutes
+_ODD_UNITS = ("g", "t", "oz", "ml")  # in which few would state a van's capacity unasked
+_SMALL_HOUR = re.compile(r"[1-5]:\d\d")
 _TOWN = 3.0  # degrees; a day's places lie closer together than this
 
 
@@ -45,78 +52,137 @@ def doubts_about(columns: ColumnSet) -> Iterator[Doubt]:
         if text := _about_values(column, columns) or _about_header(column.guess, column.header):
             subject = f"{columns.topic} {column.header}"
             yield Doubt(subject, f"{quoted(column.header.strip())} {text}", loud=True)
+        if column.header in columns.taken_late:
+            text = f"{quoted(column.header.strip())} is read as {column.guess.field} from here on"
+            yield Doubt(text, text)
     yield from _about_the_whole(columns)
 
 
 def _about_header(guess: Guess, header: str) -> str | None:
     guessed = "?" in guess.marks or guess.basis == Basis.SOME_WORDS
-    if not guessed or guess.field.endswith(("lon", "y")):  # one word on a pair is enough
-        return None
     name = guess.field
+    # One word on a pair is enough, and any column of unlike values will do for an id.
+    if not guessed or name.rpartition("_")[2] in ("lon", "y", "id"):
+        return None
     return (
         f"is taken for {name}; confirm with {flag(name, header)}, or refuse with --column {name}="
     )
 
 
 def _about_values(column: UsedColumn, columns: ColumnSet) -> str | None:
-    header, guess, values = column
+    header, guess, values, _ = column
     name, holds = guess.field, FIELDS[columns.topic][guess.field].holds
-    numbers = numbers_in(values) if holds in ("time", "duration", "priority") else []
     chosen = guess.basis == Basis.CHOSEN
-    if chosen and (guess.unit or name == "time" or holds not in ("time", "window")):
+    if chosen and "+" not in guess.marks and (guess.unit or holds not in ("time", "window")):
         return None
-    if holds == "time" and numbers and 0 < max(numbers) < 1e9:
-        return _about_bare_times(column, numbers, columns)
-    if holds == "duration" and numbers and not guess.unit and columns.table:
-        if (
-            "service" in name
-            and columns.on_earth
-            and all(n >= 120 and n % 60 == 0 for n in numbers)
-        ):
-            return f"is read as minutes; if it is seconds, give {flag(f'{name}.seconds', header)}"
-        if name == "max_time" and max(numbers) <= 24:
-            return f"is read as minutes; if it is hours, give {flag(f'{name}.hours', header)}"
+    if holds == "time" and not (chosen and name == "time"):
+        return _about_times(column, columns)
+    if holds == "duration" and not guess.unit and columns.table:
+        return _about_duration(column, columns)
     if holds == "window" and not guess.unit and any(map(_ends_before_dawn, values)):
         return "has a window that is read as ending before 06:00; write 14-16 or 2-4 PM for later"
     if holds == "place" and isinstance(values[0], list) and "lat" not in header_meanings(header):
         return "is read as lat, lon; if the longitude is first, use the keys lat and lon"
-    if holds == "priority" and len(set(numbers)) > 1 and guess.basis >= Basis.WORDS:
+    if holds == "amount":
+        return _about_amount(column, columns)
+    return None
+
+
+def _about_duration(column: UsedColumn, columns: ColumnSet) -> str | None:
+    header, name = column.header, column.guess.field
+    bare = numbers_in(column.values)
+    if name == "max_time" and bare and max(bare) <= 24:
+        return f"is read as minutes; if it is hours, give {flag(f'{name}.hours', header)}"
+    short = [cell for cell in column.values if str(cell).count(":") == 1]
+    clocks = [stamp.minutes or 0.0 for cell in short if (stamp := stamp_in(cell))]
+    stops = [minutes for minutes in bare or clocks if minutes]
+    if "service" in name and columns.on_earth and stops and median(stops) >= _LONG_STOP:
+        read, other = ("minutes", "seconds") if bare else ("hours:minutes", "minutes:seconds")
+        return f"is read as {read}; if it is {other}, give {flag(f'{name}.seconds', header)}"
+    return None
+
+
+def _about_amount(column: UsedColumn, columns: ColumnSet) -> str | None:
+    header, guess, values, amount = column
+    counts = [each.header for each in columns.filled() if counts_pieces(each.guess)]
+    if "@" in guess.marks and counts:
         return (
-            f"is read as the priority, with higher numbers first; confirm with {flag(name, header)}"
+            f"is read as that of one piece, and multiplied by {quoted(counts[0])}; confirm with"
+            f" {flag(EACH, header)}, or else give {flag('demand', header)}"
+        )
+    if not amount and len({unit for cell in values if (unit := without_unit(cell)[1])}) > 1:
+        return (
+            f"mixes units, and is counted in {guess.unit}; confirm with --capacity {guess.unit}=…"
         )
     return None
 
 
+def _about_times(column: UsedColumn, columns: ColumnSet) -> str | None:
+    header, guess, values, _ = column
+    numbers = numbers_in(values)
+    if "+" in guess.marks:
+        return (
+            f"is read as {guess.unit} after the order is placed; if it is a time of day, give"
+            f" {flag(f'{guess.field}.{guess.unit}', header)}"
+        )
+    if numbers and 0 < max(numbers) < 1e9:
+        return _about_bare_times(column, numbers, columns)
+    if not (columns.table and columns.on_earth) or columns.topic != "order":
+        return None
+    if guess.field == "due" and any(map(_lacks_its_half, values)):
+        return "has a time that is read as before 06:00; write 14:00 or 2 PM for the afternoon"
+    minutes = [stamp.minutes or 0.0 for cell in values if (stamp := stamp_in(cell))]
+    alone = columns.used.isdisjoint(("opens", "due", "window"))
+    # A record of orders as they came in is in order of time.
+    if plain(header) == "time" and guess.field == "time" and alone and not _rises(minutes):
+        return (
+            "is read as when the order is placed; if it is when to be there, give"
+            f" {flag('due', header)}, or else {flag('time', header)}"
+        )
+    return None
+
+
+def _rises(numbers: Sequence[float]) -> bool:
+    return all(a <= b or a - b > DAY / 2 for a, b in pairwise(numbers))
+
+
 def _about_bare_times(column: UsedColumn, numbers: list[float], columns: ColumnSet) -> str | None:
     """Bare numbers in a column of times are ticks, which people seldom mean."""
-    header, guess, _ = column
+    header, guess, *_ = column
     name = guess.field
     if guess.clock and (guess.unit not in ("hours", "clock") or "?" in guess.marks):
         return (
             f"is read as {_TIMES_OF_DAY[guess.unit]}; if it is minutes from the start of the day,"
             f" give {flag(f'{name}.ticks', header)}"
         )
-    if guess.unit:
-        return None
     fields, filled = FIELDS[columns.topic], columns.filled()
     timed = [each for each in filled if fields[each.guess.field].holds in ("time", "window")]
-    clocks = any(map(_has_clock_times, timed))
+    every = [n for each in timed if each.guess.field != "time" for n in numbers_in(each.values)]
     by_hand = columns.on_earth and columns.table is not None
+    # A replay's tick 0 is midnight, but that of a live day is the moment at which it starts.
+    size = UNITS[guess.unit].size if guess.unit in UNITS else 1
+    after_dawn = min(every, default=0) * size >= DAWN and max(every, default=0) * size <= DAY
+    since_midnight = by_hand and not columns.whole and after_dawn and not guess.clock
+    if guess.unit and not since_midnight:
+        return None
+    clocks = any(map(_has_clock_times, timed))
     if plain(header) == "time" and all(each.guess.field != "service" for each in filled):
         rising = all(a <= b for a, b in pairwise(numbers)) and len(set(numbers)) > 1
-        if clocks or (by_hand and len(numbers) > 1 and max(numbers) <= 60 and not rising):
+        round_ones = all(number and number % 5 == 0 for number in numbers)
+        like_stops = len(numbers) > 1 and max(numbers) <= 60 and (round_ones or not rising)
+        if clocks or (by_hand and like_stops):
             return (
                 "is read as when the order is placed; if it is the minutes at the stop, give"
                 f" {flag('service', header)}, or else {flag('time', header)}"
             )
-    every = [n for each in timed if each.guess.field != "time" for n in numbers_in(each.values)]
-    unit = likely_unit(numbers if clocks else every)
-    if not clocks and not (by_hand and unit and name != "time"):
+    unit = guess.unit or likely_unit(numbers if clocks else every)
+    if not clocks and not (by_hand and (unit or since_midnight) and name != "time"):
         return None
     return (
-        f"has bare numbers{' beside clock times' * clocks}, which are read as minutes from the"
-        f" start of the day; for times of day give {flag(name + '.' + (unit or 'minutes'), header)}"
-        " (the units are hours, minutes, clock for 0930 or 9.30, and ticks to confirm)"
+        f"has bare numbers{' beside clock times' * clocks}, which are read as"
+        f" {guess.unit or 'minutes'} from the start of the run; for times of day give"
+        f" {flag(name + '.' + (unit or 'minutes'), header)} (the units are hours, minutes, seconds,"
+        " days for 0.375, clock for 0930 or 9.30, and ticks to confirm)"
     )
 
 
@@ -127,11 +193,15 @@ def _has_clock_times(column: UsedColumn) -> bool:
     return column.guess.clock or any(map(stamp_in, cells))
 
 
+def _lacks_its_half(cell: object) -> bool:
+    return bool(_SMALL_HOUR.fullmatch(str(cell).strip()))
+
+
 def _ends_before_dawn(cell: object) -> bool:
     if not reads(split_window, cell, "") or any(mark in str(cell).lower() for mark in "m:"):
         return False
     start, end = map(stamp_in, split_window(cell, ""))
-    return bool(start and end and (start.minutes or 0) < (end.minutes or 0) <= _DAWN)
+    return bool(start and end and (start.minutes or 0) < (end.minutes or 0) <= DAWN)
 
 
 def _about_the_whole(columns: ColumnSet) -> Iterator[Doubt]:
@@ -143,15 +213,27 @@ def _about_the_whole(columns: ColumnSet) -> Iterator[Doubt]:
             f" on a plane; for places on Earth give {flag('lat', y.header)} {flag('lon', x.header)}"
         )
         yield Doubt("degrees", text, loud=True)
-    demands = numbers_in(used["demand"].values) if "demand" in used and columns.table else []
-    if len(demands) > 2 and demands[0] == 0 and all(demands[1:]) and "is_depot" not in used:
-        text = "the first row has a demand of 0; if it is the depot, say so in a column is_depot"
-        yield Doubt("first row", text, loud=True)
+    if (priority := used.get("priority")) and columns.table and columns.on_earth:
+        ranks, guess = set(numbers_in(priority.values)), priority.guess
+        if len(ranks) > 1 and min(ranks) == 1 and guess.basis != Basis.CHOSEN:
+            text = (
+                f"under {quoted(priority.header)} higher numbers come first; if 1 is the most"
+                f" urgent, give {flag('priority.rank', priority.header)}"
+            )
+            yield Doubt("rank", text, loud=guess.basis >= Basis.WORDS)
+    for column in used.values():
+        unit = column.guess.unit
+        if column.guess.field == "demand" and unit in _ODD_UNITS and not column.amount:
+            text = f"{quoted(column.header)} is in {unit}, so --capacity is taken to be in {unit}"
+            yield Doubt("unit", f"{text}; name its unit, as in --capacity kg=800, to convert")
+    if columns.fixed_break:
+        text = "a break is taken from its start to its end; add break_length to give it a window"
+        yield Doubt("break", text)
 
 
 def _are_degrees(*axes: Sequence[object]) -> bool:
     """Whether points lie as close together, and have as many decimals, as a town's do."""
-    xs, ys = map(numbers_in, axes)
+    xs, ys = (numbers_in([str(cell).replace(",", ".") for cell in axis]) for axis in axes)
     if min(len(xs), len(ys)) < 2:
         return False
     close = all(max(axis) - min(axis) < _TOWN for axis in (xs, ys))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from feeds.fields.amounts import read_amount
-from feeds.fields.columns import PLACE
+from feeds.fields.columns import DETAILS, PLACE
 from feeds.fields.rows import Fields
 from feeds.fields.values import as_text
 from feeds.fields.words import cell_meaning
@@ -13,8 +13,9 @@ from feeds.formats.records import Record
 from feeds.sheets.doubts import Doubt, lines_of
 from instances.model import Amount, InputError
 
+JOINING = ("item", "kind", "type", "is_pickup")  # with these, a later row may add to an order
 _OF_A_STOP = (*PLACE, "opens", "due", "service")
-_NOT_STATED = ("kind", "unknown_kind", "details", "demand", "collect")
+_NOT_STATED = ("kind", "unknown", "multiplier", "details", "demand", "collect")
 
 
 def id_of(fields: Fields) -> str:
@@ -37,9 +38,9 @@ class Joiner:
         marks: str,
     ) -> list[Doubt]:
         at_hand: dict[str, int] = {}
-        items, ends = [], []
+        items, ends, repeats = [], [], []
         # Other sheets' rows are joined only among those at hand, so they need not be remembered.
-        remembered = not used.isdisjoint(("item", "kind", "type", "is_pickup"))
+        remembered = not used.isdisjoint(JOINING)
         known = self._orders if remembered else {}
         for index, fields in orders:
             key = fields.get("details", {}).get("pair") if "pair" in used else None
@@ -53,6 +54,8 @@ class Joiner:
                         ends.append(record.line)
                     elif record.text not in self._rows and (whole := _items(first, fields, marks)):
                         items.append(record.line)
+                    elif "item" in used and fields == first:
+                        repeats.append(record.line)
             if "item" in used:
                 self._rows.add(record.text)
             if first is None:
@@ -68,6 +71,7 @@ class Joiner:
         said = (
             (items, "joined to an earlier row of the same order, with the amounts added up"),
             (ends, "joined to an earlier row as the other stop of the same order"),
+            (repeats, "not added, since an earlier row of the same order says just the same"),
         )
         return [Doubt(text, f"{text}: {lines_of(lines)}") for lines, text in said if lines]
 
@@ -101,7 +105,11 @@ def _items(first: Fields, row: Fields, marks: str) -> Fields | None:
     """Both as one order, if the row is a further line of it and contradicts nothing."""
     details = dict(first.get("details", {}))
     bare = row.keys().isdisjoint(PLACE) and not first.keys().isdisjoint(PLACE)
-    is_item = "item" in row.get("details", ()) or (bare and "demand" in row)
+    mine = row.get("details", {})
+    told_apart = any(
+        details.get(key, text) != text for key, text in mine.items() if key not in DETAILS
+    )
+    is_item = "item" in mine or ((bare or told_apart) and "demand" in row)
     differs = any(first.get(k, v) != v for k, v in row.items() if k not in _NOT_STATED)
     if not is_item or differs or _kind(row) not in (None, _kind(first)):
         return None
@@ -114,7 +122,7 @@ def _items(first: Fields, row: Fields, marks: str) -> Fields | None:
             whole[name] = one + other
         elif one is not None and other is not None:
             return None
-    for key, text in row.get("details", {}).items():
+    for key, text in mine.items():
         if text != details.setdefault(key, text):
             details[key] += f"; {text}"
     return whole | {"details": details}

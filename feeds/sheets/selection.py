@@ -3,32 +3,39 @@
 from collections.abc import Iterator, Sequence
 
 from feeds.fields.columns import PLACE
-from feeds.fields.rows import Fields, read_answer
-from feeds.fields.to_message import read_count
+from feeds.fields.rows import Fields
 from feeds.fields.values import as_text, quoted
-from feeds.fields.words import cell_meaning, meanings, words_of
+from feeds.fields.words import cell_meaning, status_in
 from feeds.formats.records import Record
-from feeds.formats.table import Row
 from feeds.reading import Reading
 from feeds.sheets.columns import ColumnSet
 from feeds.sheets.dates import DateFilter
+from feeds.sheets.depots import DepotRows
 from feeds.sheets.doubts import Doubt, lines_of
-from feeds.sheets.joining import Joiner, id_of
-from instances.model import InputError
+from feeds.sheets.joining import JOINING, Joiner, id_of
+from feeds.sheets.vehicle_rows import select_vehicles
+from instances.model import PRIORITIES, InputError
 
 # What a record gives: a message's fields, several messages', why it is rejected, or nothing.
 Content = Fields | list[Fields] | InputError | None
 _Rows = list[tuple[int, Fields]]  # by index among the records
+
+_KNOWN_WORDS = {
+    "kind": "is no kind of order that we know, so --kind applies; they are pickup, delivery and"
+    " shipment",
+    "priority": "is no priority that we know, so it counts as normal; write a number, or one of "
+    + ", ".join(PRIORITIES),
+}
 
 
 class Selection:
     def __init__(self, reading: Reading, whole: bool) -> None:
         self.cancelled: set[str] = set()
         self._reading = reading
+        self._depots = DepotRows(reading)
         self._dates = DateFilter(reading, whole)
         self._joiner = Joiner()
         self._taken: set[str] = set()  # ids of orders that a later row could cancel
-        self._depots = self._orders = 0
 
     def apply(
         self,
@@ -41,91 +48,36 @@ class Selection:
         used = {name for each in columns for name in each.used}
         in_table = any(each.table for each in columns)
         doubts: list[Doubt] = []
-        if "count" in used:
-            _repeat_vehicles(contents)
-        if in_table:
-            doubts += self._take_depots(records, contents, used)
+        if any(each.topic == "vehicle" and (each.table or "count" in used) for each in columns):
+            doubts += select_vehicles(records, contents)
+        if in_table or "is_depot" in used:
+            doubts += self._depots.take(records, contents, used)
         if not self._reading.by_words:
             return doubts
-        if "type" in used or "kind" in used:
-            doubts += _unknown_kinds(_orders(contents))
-        if "status" in used or "cancelled" in used:
+        if not used.isdisjoint(("type", "kind", "priority")):
+            doubts += _unknown_words(_orders(contents))
+        if not used.isdisjoint(("status", "cancelled", "active")):
             doubts += self._leave_out_cancelled(records, contents)
-        joined = (
-            self._joiner.join(records, contents, _orders(contents), used, marks) if in_table else []
-        )
-        return [*doubts, *joined, *self._dates.apply(contents, _orders, columns)]
-
-    def _take_depots(
-        self, records: Sequence[Record], contents: list[Content], used: set[str]
-    ) -> Iterator[Doubt]:
-        """One depot row gives the day's depot. Several, or one that orders name, have names."""
-        found = []
-        for index, fields in enumerate(contents):
-            if (
-                isinstance(fields, dict)
-                and (row := records[index].content)
-                and isinstance(row, Row)
-                and row.table
-            ):
-                try:
-                    if fields.get("type") == "depot" or self._is_depot(fields):
-                        found.append((index, fields))
-                except InputError as error:
-                    contents[index] = error
-        self._depots += len(found)
-        named = (
-            self._depots > 1
-            or self._reading.of_vehicles
-            or "start_lat" in used
-            or any(isinstance(each, dict) and "depot" in each for each in contents)
-        )
-        for index, fields in found:
-            if fields.get("type") != "depot":
-                name = fields.get("id", fields.get("details", {}).get("name", "depot"))
-                fields = {"id": name, **{axis: fields[axis] for axis in PLACE if axis in fields}}
-                text = (
-                    f"line {records[index].line} is a depot, not an order; only its place is used"
-                )
-                yield Doubt(text, text)
-            contents[index] = fields | {
-                "type": "depot" if named and self._reading.by_words else "fleet"
-            }
-
-    def _is_depot(self, fields: Fields) -> bool:
-        if "type" in fields or not self._reading.by_words:
-            return False
-        self._orders += 1
-        if "is_depot" in fields:
-            return read_answer(fields["is_depot"], "is_depot")
-        if "kind" in fields:
-            return cell_meaning("kind", fields["kind"]) == "depot"
-        demand = fields.get("demand")
-        empty = demand in ("0", "0.0", 0) or (isinstance(demand, dict) and not any(demand.values()))
-        if not empty and (self._orders > 1 or demand is not None):
-            return False
-        names = [as_text(fields.get("id", "")), fields.get("details", {}).get("name", "")]
-        if not empty:
-            return any(cell_meaning("kind", name) == "depot" for name in names)
-        return any("depot" in meanings(word) for name in names for word in words_of(name))
+        if in_table or not used.isdisjoint(JOINING):
+            doubts += self._joiner.join(records, contents, _orders(contents), used, marks)
+        doubts += self._dates.apply(contents, _orders, columns)
+        return [*doubts, *_unweighed(records, contents, columns)]
 
     def _leave_out_cancelled(
         self, records: Sequence[Record], contents: list[Content]
     ) -> Iterator[Doubt]:
-        orders, lines, done = _orders(contents), [], []
-        marked = {index for index, fields in orders if _is_cancelled(fields)}
-        last = ""
-        for index, fields in orders:
+        lines, last = [], ""
+        doubtful: dict[int, str] = {}
+        for index, fields in _orders(contents):
             name = id_of(fields)
             # Further line items of a cancelled order often say nothing but its id.
             follows = name == last and name in self.cancelled and fields.keys().isdisjoint(PLACE)
             last = name
-            if index in marked or follows:
+            if _is_cancelled(fields) or follows:
                 lines.append(records[index].line)
                 was_taken = name in self._taken and "item" not in fields.get("details", ())
-                contents[index] = {"type": "cancel", "id": name} if was_taken else None
-                if was_taken and "time" in fields:
-                    contents[index] = {"type": "cancel", "id": name, "time": fields["time"]}
+                when = {"time": fields["time"]} if "time" in fields else {}
+                contents[index] = {"type": "cancel", "id": name, **when} if was_taken else None
                 if name and (was_taken or name not in self._taken):
                     self.cancelled.add(name)
                     self._taken.discard(name)
@@ -133,48 +85,70 @@ class Selection:
             if name:
                 self._taken.add(name)
                 self.cancelled.discard(name)
-            if cell_meaning("status", fields.get("details", {}).get("status", "")) == "done":
-                done.append(records[index].line)
+            if status_in(status := _status(fields)) in ("doubtful", "off"):
+                doubtful[records[index].line] = status
         if lines:
             text = f"left out as cancelled: {lines_of(lines)}"
             yield Doubt(text, text)
-        if done:
-            text = f"dispatched although the status says delivered: {lines_of(done)}"
-            yield Doubt("delivered", f"{text}; remove such rows if they are done", loud=True)
+        if doubtful:
+            said = " or ".join(map(quoted, list(dict.fromkeys(doubtful.values()))[:3]))
+            text = f"dispatched although the status says {said}: {lines_of(list(doubtful))}"
+            yield Doubt(f"status {said}", f"{text}; remove rows that need no visit", loud=True)
 
 
 def _orders(contents: list[Content]) -> _Rows:
     return [
         (index, fields)
         for index, fields in enumerate(contents)
-        if isinstance(fields, dict) and fields.get("type", "order") == "order"
+        if type(fields) is dict and fields.get("type", "order") == "order"
     ]
 
 
+def _status(fields: Fields) -> str:
+    return str(fields.get("details", {}).get("status", ""))
+
+
 def _is_cancelled(fields: Fields) -> bool:
-    if "cancelled" in fields and cell_meaning("answer", fields["cancelled"]) != "no":
-        return True
-    return cell_meaning("status", fields.get("details", {}).get("status", "")) == "cancelled"
+    """A column `cancelled` may hold a yes, the moment of cancelling, or the reason."""
+    if "cancelled" in fields:
+        cell = as_text(fields["cancelled"])
+        denied = cell_meaning("answer", cell) == "no" or status_in(cell) == "not"
+        if not denied and cell.strip("0-:./ T"):  # a database writes 0000-00-00 for never
+            return True
+    inactive = cell_meaning("answer", fields.get("active", "")) == "no"
+    return inactive or status_in(_status(fields)) == "cancelled"
 
 
-def _unknown_kinds(orders: _Rows) -> Iterator[Doubt]:
-    unknown = dict.fromkeys(f["unknown_kind"] for _, f in orders if "unknown_kind" in f)
-    for header in dict.fromkeys(header for header, _ in unknown):
-        values = [quoted(value) for each, value in unknown if each == header]
-        text = f"{', '.join(values[:3])} under {quoted(header)} is no kind of order that we know"
-        yield Doubt(
-            f"kind {header}", f"{text}, so --kind applies; they are pickup, delivery and shipment"
-        )
+def _unknown_words(orders: _Rows) -> Iterator[Doubt]:
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    for _, fields in orders:
+        for name, header, value in fields.get("unknown", ()):
+            found.setdefault((name, header), {})[value] = None
+    for (name, header), values in found.items():
+        said = ", ".join(map(quoted, list(values)[:3]))
+        text = f"{said} under {quoted(header)} {_KNOWN_WORDS[name]}"
+        yield Doubt(f"{name} {header}", text, loud=name == "priority")
 
 
-def _repeat_vehicles(contents: list[Content]) -> None:
-    """A row with a `count` stands for so many vehicles, which are numbered."""
-    for index, fields in enumerate(contents):
-        if isinstance(fields, dict) and "count" in fields and "id" in fields:
-            try:
-                count, name = read_count(fields["count"], "count"), as_text(fields["id"])
-            except InputError as error:
-                contents[index] = error
-                continue
-            if count > 1:
-                contents[index] = [fields | {"id": f"{name}-{n}"} for n in range(1, count + 1)]
+def _unweighed(
+    records: Sequence[Record], contents: list[Content], columns: Sequence[ColumnSet]
+) -> Iterator[Doubt]:
+    """A missing count may well mean one parcel, but a missing weight does not mean 1 kg."""
+    for each in columns:
+        for column in each.columns if each.table else ():
+            guess = column.guess
+            if guess and guess.field == "demand" and guess.measure in ("weight", "volume"):
+                lines = [
+                    records[index].line
+                    for index, fields in _orders(contents)
+                    if _lacks(fields, column.amount) and not fields.keys().isdisjoint(PLACE)
+                ]
+                if lines:
+                    text = f"{quoted(column.header.strip())} is empty in {lines_of(lines)}"
+                    text += ", so a vehicle may be loaded with more than it can carry"
+                    yield Doubt(f"empty {column.header}", text, loud=True)
+
+
+def _lacks(fields: Fields, amount: str) -> bool:
+    demand = fields.get("demand")
+    return demand is None or (isinstance(demand, dict) and bool(amount) and amount not in demand)

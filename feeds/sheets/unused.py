@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from feeds.fields.agreement import is_digits, is_number, is_place, reads
+from feeds.fields.agreement import is_digits, is_number, is_place, numbers_in, reads
 from feeds.fields.amounts import MEASURES, amount_name, without_unit
-from feeds.fields.columns import FIELDS, PLACE, WINDOWS
+from feeds.fields.columns import EACH, FIELDS, PLACE, WINDOWS
 from feeds.fields.headers import Basis, guesses, header_meanings, listed
 from feeds.fields.matching import Column
 from feeds.fields.values import as_text, quoted
 from feeds.fields.windows import split_window
-from feeds.fields.words import plain
+from feeds.fields.words import UNITS, plain, status_in
 from feeds.fields.written_times import Span, read_written, stamp_in
 from feeds.reading import Reading
 from feeds.sheets.columns import ColumnSet
@@ -18,6 +18,7 @@ from feeds.sheets.doubts import Doubt, flag
 MOST_NAMED = 40
 # Numbers under such a header are neither amounts nor times.
 _SOMETHING_ELSE = {"other", "phone", "address", "cost", "distance", "speed", "status", "name"}
+_NO_AMOUNT = {*_SOMETHING_ELSE, *PLACE, "id", "time", "date", "duration", "vehicle", "driver"}
 _UNKNOWN_NAMES = {
     "vehicle": "is no vehicle of this day; name yours with --vehicles or --fleet",
     "depot": "is no depot of this day; describe yours with --fleet",
@@ -64,6 +65,8 @@ class _Unused:
             return None
         return (
             self._a_name()
+            or self._a_status()
+            or self._a_unit()
             or self._a_place()
             or self._a_time()
             or self._an_amount()
@@ -82,12 +85,42 @@ class _Unused:
 
     def _a_name(self) -> str | None:
         for guess in self._guesses:
-            if guess.field in self._empty and guess.field in _UNKNOWN_NAMES:
+            named = isinstance(self._values[0], str | int) or guess.basis < Basis.WORDS
+            if guess.field in self._empty and guess.field in _UNKNOWN_NAMES and named:
                 return f"{quoted(as_text(self._values[0]))} {_UNKNOWN_NAMES[guess.field]}"
         return None
 
+    def _a_status(self) -> str | None:
+        marked = next((cell for cell in self._values if status_in(cell) == "cancelled"), None)
+        short = marked is not None and len(str(marked).split()) < 2
+        if marked is None or not (short or "status" in self._meant):
+            return None
+        return (
+            f"says {quoted(as_text(marked))} of a row; to leave such rows out, give"
+            f" {flag('status', self._header)}"
+        )
+
+    def _a_unit(self) -> str | None:
+        units = {UNITS.get(plain(str(cell))) for cell in self._values}
+        names = sorted(unit.name for unit in units if unit and unit.measure in MEASURES[:2])
+        first = self._used.get(self._amount)
+        if not (first and names and "count" in self._meant) and len(names) < 2:
+            return None
+        if not first or names == [first.guess.unit or first.amount or "kg"]:
+            return None
+        return (
+            f"holds units ({', '.join(names)}) that are not applied to {quoted(first.header)};"
+            " write them in its cells, as in 500 g"
+        )
+
     def _a_place(self) -> str | None:
         axis = next((axis for axis in PLACE if axis in self._meant), None)
+        fractions = any(number % 1 for number in numbers_in(self._values))
+        if "other" in self._meant or (axis in ("lat", "lon") and not fractions):
+            return None
+        if "depot" in self._meant and (axis or self._most(is_place)):
+            first = axis not in ("lon", "y")  # one word on a pair is enough
+            return "looks like the place of a depot; give that with --depot" if first else None
         if any(
             name.startswith(self._other_place)
             for name in self._used
@@ -103,35 +136,60 @@ class _Unused:
     def _a_time(self) -> str | None:
         if self._meant & _SOMETHING_ELSE:
             return None
-        end = WINDOWS[self._window]["start" not in self._meant]
+        opens, due = WINDOWS[self._window]
+        early = "start" in self._meant or self._has_a_later_one()
+        end = opens if early or (due not in self._empty and "end" not in self._meant) else due
         if self._most(lambda cell: reads(split_window, cell, "")) and "id" not in self._meant:
             return self._take("a time window", self._window) if end in self._empty else None
         if self._most(lambda cell: is_digits(cell) or stamp_in(cell)):
-            return self._take("a time", end)
+            placing = self._meant & {"order", "placed"} and "time" in self._empty
+            return self._take("a time", "time" if placing else end)
         of_times = self._meant & {"time", "duration", "service", "window", "end", "start"}
         if (of_times and self._most(is_number)) or self._most(_is_duration):
             in_window = self._meant & {"window", "start", "end"} or "service" not in self._fields
             return self._take("a time", end if in_window else "service")
         return None
 
+    def _has_a_later_one(self) -> bool:
+        """Whether it is the first of two columns of times that are both not used."""
+        pairs = zip(self._columns.columns, self._columns.values, strict=True)
+        times = [
+            (stamp.minutes, column.header)
+            for column, cells in pairs
+            if cells and not column.guess and (stamp := stamp_in(cells[0])) and stamp.minutes
+        ]
+        return len(times) == 2 and min(times)[1] == self._header and "end" not in self._meant
+
     def _an_amount(self) -> str | None:
         name, amounts = self._amount, self._reading.amounts
         if not self._most(lambda cell: is_number(without_unit(cell)[0])):
             return None
         measured = next((g for g in self._guesses if g.field == name and g.measure), None)
-        if measured and (first := self._used.get(name)):
+        first = self._used.get(name)
+        if measured and first:
             unit = amount_name(measured.measure, measured.unit)
-            if amounts:
-                return f"is an amount that has no capacity; add {unit}=… to --capacity"
+            if "@" in measured.marks and first.guess.measure == measured.measure:
+                return None  # the total is there too
+            if amounts and unit not in amounts and first.guess.measure != measured.measure:
+                text = f"is an amount that has no capacity; add {unit}=… to --capacity"
+                counts = measured.measure == "count" and self._columns.topic == "order"
+                each = f", or if {quoted(first.header)} is for one piece, give "
+                return text + (each + flag(EACH, first.header)) * counts
             other = amount_name(first.guess.measure, first.guess.unit) or plain(first.header)
-            if first.guess.basis != Basis.CHOSEN and unit != other:
+            if first.guess.basis != Basis.CHOSEN and unit != other and not amounts:
                 return (
                     f"is an amount, and {name} is read from {quoted(first.header)}; choose with"
                     f" {flag(name, self._header)}, or count both with --capacity {other}=…,{unit}=…"
                 )
         sure = self._meant & {*MEASURES, "amount"} and "other" not in self._meant
-        if not sure and self._meant & {*_SOMETHING_ELSE, *PLACE, "id", "time", "date", "duration"}:
+        if not sure and self._meant & _NO_AMOUNT:
             return None
+        if sure and first and "further" in self._meant and not amounts:
+            return (
+                f"looks like a further amount beside {quoted(first.header)}; count both with"
+                f" --capacity a=…,b=… {flag(f'{name}.a', first.header)}"
+                f" {flag(f'{name}.b', self._header)}"
+            )
         held = {
             each.amount for each in self._columns.columns if each.guess and each.guess.field == name
         }
@@ -146,6 +204,7 @@ class _Unused:
             first = next((self._used[name] for name in ends if name in self._used), None)
             if (
                 first
+                and "@" not in guess.marks
                 and first.guess.basis != Basis.CHOSEN
                 and self._fields[guess.field].holds in weighty
             ):
@@ -156,6 +215,8 @@ class _Unused:
         for guess in self._guesses[:1]:
             holds = self._fields[guess.field].holds
             named = holds in ("amount", "duration", "priority") or self._meant & {"window", "time"}
+            if holds == "date" and len(set(map(as_text, self._values))) > 1:
+                named = self._used.keys().isdisjoint(("date", "day"))
             if named and guess.field in self._empty and not self._rivals:
                 return f"{quoted(as_text(self._values[0]))} cannot be read as the {guess.field}"
         return None

@@ -10,6 +10,7 @@ from dispatcher.options import Options
 
 
 def replay(
+    context: typer.Context,
     day: Annotated[
         str,
         typer.Argument(
@@ -31,6 +32,10 @@ def replay(
         return Replay(load_day(name, files, options), options, pace=output.speed)
 
     options = options.checked()
+    if output.watched:
+        from dispatcher.cli.questions import ask_about
+
+        files, options = ask_about(day, files, options, output, context)
     recording = load_day(day, files, options)
     playable_start(recording, options)  # a wrong call must not cost the user an earlier log
     output.keep_apart([None if day == "-" else locate(day), options.fleet])
