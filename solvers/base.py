@@ -51,5 +51,9 @@ class Solver(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def prepare(self) -> None:
         """Import and compile whatever `solve` needs. This is not counted as solver time."""
 
+    def prepare_mixed(self) -> None:
+        """The same, where it is about to get a `MixedProblem`."""
+        self.prepare()
+
     def solve(self, problem: Problem, search: Search) -> Plan:
         raise NotImplementedError

@@ -75,6 +75,20 @@ class MixedProblem(Problem):
             owner[self.own_stops(vehicle.route)] = index
         return owner
 
+    @cached_property
+    def likeness(self) -> list[int]:
+        pinned = set(self.pinned.tolist())
+        first: dict[tuple[Terms, bytes], int] = {}
+        return [
+            index if index in pinned else first.setdefault((terms, skills.tobytes()), index)
+            for index, (terms, skills) in enumerate(zip(self.terms, self.skilled.T, strict=True))
+        ]
+
+    @cached_property
+    def latest(self) -> Floats:
+        """Closing time is each vehicle's own concern here."""
+        return self.due
+
     def terms_of(self, index: int) -> Terms:
         return self.terms[min(index, len(self.vehicles))]
 

@@ -91,6 +91,15 @@ class Problem:
             owner[list(vehicle.route)] = index
         return owner
 
+    @cached_property
+    def likeness(self) -> list[int]:
+        """For each vehicle and then for the spare ones, a number that those share which could
+        swap routes and change nothing."""
+        spare, pinned = len(self.vehicles), set(self.pinned.tolist())
+        fresh = (DEPOT, self.now, self.capacity)
+        alike = [it[:3] == fresh and i not in pinned for i, it in enumerate(self.vehicles)]
+        return [*(spare if same else index for index, same in enumerate(alike)), spare]
+
     def vehicle(self, index: int) -> RouteStart:
         """The vehicle that drives route `index` of a plan."""
         if index < len(self.vehicles):

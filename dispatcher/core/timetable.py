@@ -55,7 +55,7 @@ class Timetable:
             more.get(name) or state.orders[name] if kind in AT_ORDERS else None
             for kind, name in stops
         ]
-        calls = [_call(state, vehicle, *pair) for pair in zip(stops, self.orders, strict=True)]
+        calls = [call_at(state, vehicle, *pair) for pair in zip(stops, self.orders, strict=True)]
         self.schedule = schedule(metric.leg, self.outset, calls)
         self.home = self.schedule.ends  # when it is where its day ends
         self.distance = self.schedule.distance  # from the end of the current leg to there
@@ -194,7 +194,8 @@ def window(order: OrderState, collecting: bool) -> tuple[float, float, float]:
     return order.opens, order.due, order.service
 
 
-def _call(state: State, vehicle: VehicleState, stop: Stop, order: OrderState | None) -> Call:
+def call_at(state: State, vehicle: VehicleState, stop: Stop, order: OrderState | None) -> Call:
+    """What the stop asks of the vehicle."""
     if order is None:
         if stop.kind == "depot":
             return Call(state.depot_site(stop.id), kind="depot")

@@ -12,6 +12,7 @@ from typing import Literal
 
 from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.events import IMPROVEMENT
+from dispatcher.core.planning.features import Method
 from dispatcher.core.planning.request import Request
 from dispatcher.core.planning.solving import Answer, answer
 from dispatcher.runtime import jobs
@@ -19,7 +20,6 @@ from dispatcher.runtime.worker import Worker, WorkerError
 from solvers.base import Progress
 from solvers.registry import solver_class
 
-Choice = tuple[str, tuple[tuple[str, str], ...]]
 Phase = Literal["idle", "starting", "solving", "improving"]
 
 # All in real seconds.
@@ -55,7 +55,7 @@ class Planner:
         self.progress: list[Progress] = []  # of the running solve, or of the last one
         self._wake, self._watch = wake, watch
         self._worker = Worker()
-        self._choice: Choice | None = None
+        self._choice: Method | None = None
         self._anytime = False
         self._preparing: asyncio.Task[None] | None = None
         self._prepared_in: int | None = None  # the process that has the choice ready
@@ -74,15 +74,13 @@ class Planner:
 
     def collect(self, day: Dispatch) -> None:
         """Apply a finished solve, and follow a switch of solver."""
-        settings = day.state.settings
-        choice = settings.solver, tuple(day.state.parameters.get(settings.solver, {}).items())
-        if choice != self._choice:
-            self._switch(day, choice)
+        self._follow(day)
         if (job := self._job) and job.task.done():
             self._job = None
             if not job.abandoned and not job.task.cancelled():
                 applied = day.replanning.accept(job.request, job.task.result())
                 self._fruitless = 0 if applied else self._fruitless + (not job.stopped)
+        choice = self._follow(day)
         if not (self._job or self._ready or self._broken or self.phase == "starting"):
             self._preparing = asyncio.create_task(self._prepare(choice))
             self._preparing.add_done_callback(lambda task: self._wake())
@@ -101,10 +99,13 @@ class Planner:
     def keep_up(self, day: Dispatch, think: float) -> float:
         """For a clock that does not: start what is due. Gives the seconds until the next look."""
         state = day.state
-        due = day.replan_due()
+        due, mixed = day.replan_due(), day.replanning.method.mixed
         planned = sum(len(vehicle.route) for vehicle in state.working.values())
         few = 0 < len(state.queue) <= FEW_ORDERS and not state.stuck
-        if due and few and self._anytime and planned > LARGE_PLAN and not day.replanning.solving:
+        loading = self.phase == "starting"
+        grace = self._grace_ends - time.monotonic()
+        hurried = (self._anytime and planned > LARGE_PLAN) or (mixed and loading and grace <= 0)
+        if due and few and hurried and not day.replanning.solving:
             began = time.perf_counter()
             day.replanning.insert_queue(lambda: time.perf_counter() - began)
             due, self._fruitless = day.replan_due(), 0
@@ -112,8 +113,8 @@ class Planner:
             if due:
                 self._stop_improving()
         elif due:
-            if self.phase == "starting" and (left := self._grace_ends - time.monotonic()) > 0:
-                return left
+            if loading and (grace > 0 or mixed):  # many mixed orders need the compiled search
+                return grace if grace > 0 else math.inf
             quick = min(think, QUICK + QUICK_PER_ORDER * len(state.queue))
             self._begin(day.replanning.request(), quick if self._anytime else think)
         elif self._anytime and self._ready and self._fruitless < FRUITLESS_ROUNDS and planned > 1:
@@ -139,9 +140,14 @@ class Planner:
     def _ready(self) -> bool:
         return self._prepared_in is not None and self._prepared_in == self._worker.pid
 
-    def _switch(self, day: Dispatch, choice: Choice) -> None:
+    def _follow(self, day: Dispatch) -> Method:
+        if (choice := day.replanning.method) != self._choice:
+            self._switch(day, choice)
+        return choice
+
+    def _switch(self, day: Dispatch, choice: Method) -> None:
         self._choice, self._prepared_in, self._broken, self._fruitless = choice, None, None, 0
-        self._anytime = solver_class(choice[0]).anytime
+        self._anytime = solver_class(choice.solver).anytime
         self._grace_ends = time.monotonic() + START_GRACE
         if self._preparing:
             self._preparing.cancel()
@@ -158,10 +164,10 @@ class Planner:
             # After the task's first step, so that the stop cannot overtake the request.
             asyncio.get_running_loop().call_soon(self._worker.stop)
 
-    async def _prepare(self, choice: Choice) -> None:
+    async def _prepare(self, choice: Method) -> None:
         for _ in range(STARTS):
             try:
-                await self._worker.call(jobs.prepare, *choice, limit=PREPARE_LIMIT)
+                await self._worker.call(jobs.prepare, choice, limit=PREPARE_LIMIT)
             except WorkerError as error:
                 failure = str(error)
                 if self._worker.pid:
@@ -197,6 +203,8 @@ class Planner:
                 )
             except WorkerError as error:
                 failure = str(error)
+        if request.mixed:  # compiled insertion would stall this process, so reconciling does it
+            return Answer([], failure=failure)
         return replace(await _insertion(request), failure=failure)
 
 

@@ -1,9 +1,10 @@
-"""The compiled search loop."""
+"""The compiled search loop. It is the same for plain and mixed days, but for the steps that
+`either` names."""
 
 import math
 
-from solvers.compiling import inlined, kernel
-from solvers.lns.arrays import UNPLANNED, Arrays
+from solvers.compiling import either, inlined, kernel
+from solvers.lns import trips
 from solvers.lns.linked_routes import (
     LATE,
     copy_touched,
@@ -11,19 +12,66 @@ from solvers.lns.linked_routes import (
     price,
     put_after,
     retime_route,
+    take_out,
     touch,
 )
 from solvers.lns.random_numbers import below, uniform
+from solvers.lns.records import COLLECT, UNPLANNED, AnyArrays, Arrays, MixedArrays
 from solvers.lns.recreate import recreate
 from solvers.lns.ruin import list_neighbours, remove_strings, turn_round
+from solvers.pointers import pointer_to
 
 LEAST_GAIN = 1e-9  # in mean legs; less is rounding
-TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
+LEAST_PENALTY = 1e-7  # in ticks
+SWAP_CHANCE = 0.1  # of swapping two routes' vehicles as well
 RETRIED = 5  # left-out orders that an iteration tries again
 
 
+def _nothing(state: Arrays) -> None:
+    pass
+
+
+def _retime_touched(state: Arrays) -> None:
+    for slot in range(state.run[0].touched):
+        retime_route(state, state.touched[slot])
+
+
+def _price_touched(state: Arrays) -> None:
+    for slot in range(state.run[0].touched):
+        price(state, state.touched[slot])
+
+
+def _strings(state: Arrays, centre: int) -> None:
+    list_neighbours(state, centre)
+    remove_strings(state, centre)
+
+
+def _strings_and_swap(state: MixedArrays, centre: int) -> None:
+    run = state.run[0]
+    if run.inserting:
+        for stop in range(1, run.size + 1):
+            order, index = state.orders[stop], state.links[stop].route
+            if order.owner < 0 and order.role != COLLECT and index != UNPLANNED:
+                touch(state, index)
+                take_out(state, stop)
+        return
+    index = state.links[centre].route
+    run.k7 = 1.0 if uniform(run) >= run.k4 else uniform(run)
+    list_neighbours(state, centre)
+    remove_strings(state, centre)
+    if run.unequal and index != UNPLANNED and uniform(run) < run.k5:
+        trips.swap_vehicles(state, index)
+
+
+_take_apart = either(_strings, _strings_and_swap)
+_settle = either(_retime_touched, trips.settle.py_func)
+_price = either(_price_touched, _nothing)
+_copy = either(copy_touched.py_func, trips.copy_trips.py_func)
+_note_more = either(_nothing, trips.note_trips.py_func)
+
+
 @inlined
-def _link_up(state: Arrays) -> None:
+def _link_up(state: AnyArrays) -> None:
     """Build the routes of the plan to start from; what it leaves out becomes pending."""
     run = state.run[0]
     for index in range(len(state.routes)):
@@ -40,11 +88,11 @@ def _link_up(state: Arrays) -> None:
 
 
 @inlined
-def _ruin(state: Arrays) -> int:
+def _ruin(state: AnyArrays) -> int:
     """Fill the pending list. Returns how many of its orders come from the end of `left_out`."""
     run = state.run[0]
     centre = 1 + below(run, run.size)
-    if state.links[centre].route != UNPLANNED and uniform(run) < TURN_CHANCE:
+    if state.links[centre].route != UNPLANNED and uniform(run) < run.turn_chance:
         turn_round(state, centre)
         return 0
     retried: int = min(run.left_out, RETRIED)
@@ -55,28 +103,37 @@ def _ruin(state: Arrays) -> int:
         state.left_out[slot], state.left_out[last] = state.left_out[last], order
         state.pending[count] = order
     run.pending = retried
-    list_neighbours(state, centre)
-    remove_strings(state, centre)
+    _take_apart(state, centre)
     return retried
 
 
 @inlined
-def _judge(state: Arrays, retried: int) -> None:
-    """Accept or undo an iteration. Fewer orders left out comes first, then the cost."""
+def _judge(state: AnyArrays, retried: int) -> None:
+    """Accept or undo an iteration. Leaving out less comes first, then penalties, then the cost."""
     run = state.run[0]
-    dearer = longer = 0.0
+    _price(state)
+    dearer = longer = harm = missing = 0.0
     for slot in range(run.touched):
-        index = state.touched[slot]
-        price(state, index)
-        dearer += state.routes[index].cost - state.kept_routes[index].cost
-        longer += state.routes[index].length - state.kept_routes[index].length
-    allowed = -run.heat * run.mean_leg * math.log(1.0 - uniform(run))
-    better = run.pending < retried or (run.pending == retried and dearer <= allowed)
+        now, before = state.routes[state.touched[slot]], state.kept_routes[state.touched[slot]]
+        dearer += now.cost - before.cost
+        longer += now.length - before.length
+        harm += now.penalty - before.penalty
+    for slot in range(run.pending):
+        missing += state.orders[state.pending[slot]].worth
+    for slot in range(run.left_out - retried, run.left_out):
+        missing -= state.orders[state.left_out[slot]].worth
+    chance = -run.heat * math.log(1.0 - uniform(run))
+    if missing and not run.absence:
+        better = missing < 0
+    elif abs(harm) > LEAST_PENALTY:
+        better = harm < (chance * run.leg_time if run.penalty > LEAST_PENALTY else 0.0)
+    else:
+        better = dearer + run.absence * missing <= chance * run.mean_leg
     accept = not run.started or (better and dearer < LATE / 2)
-    copy_touched(state, accept)
+    _copy(state, accept)
     if accept:
-        run.cost += dearer
-        run.length += longer
+        run.cost, run.length = run.cost + dearer, run.length + longer
+        run.penalty, run.missing = run.penalty + harm, run.missing + missing
         run.left_out -= retried
         for slot in range(run.pending):
             state.left_out[run.left_out] = state.pending[slot]
@@ -89,18 +146,26 @@ def _judge(state: Arrays, retried: int) -> None:
 
 
 @inlined
-def _note_best(state: Arrays) -> None:
+def _note_best(state: AnyArrays) -> None:
     run = state.run[0]
-    cheaper = run.cost < run.best_cost - LEAST_GAIN * run.mean_leg
-    if not run.started or run.left_out < run.best_left_out or cheaper:
-        run.best_cost, run.best_length, run.best_left_out = run.cost, run.length, run.left_out
+    if abs(run.missing - run.best_missing) > 0.5:  # every order is worth 1 or more
+        better = run.missing < run.best_missing
+    elif abs(run.penalty - run.best_penalty) > LEAST_PENALTY:
+        better = run.penalty < run.best_penalty
+    else:
+        better = run.cost < run.best_cost - LEAST_GAIN * run.mean_leg
+    if better or not run.started:
+        run.best_cost, run.best_length = run.cost, run.length
+        run.best_penalty, run.best_missing = run.penalty, run.missing
         for link in range(run.size + 1 + run.in_use):
             state.best[link] = state.links[link].next
+        _note_more(state)
 
 
 @kernel
-def advance(state: Arrays, iterations: int) -> None:
+def advance(arrays: AnyArrays, iterations: int) -> None:
     """Iterate. The very first iteration completes the plan to start from, ruining nothing."""
+    state = pointer_to(arrays)
     run = state.run[0]
     for _ in range(iterations):
         retried = 0
@@ -108,8 +173,7 @@ def advance(state: Arrays, iterations: int) -> None:
             retried = _ruin(state)
         else:
             _link_up(state)
-        for slot in range(run.touched):
-            retime_route(state, state.touched[slot])
+        _settle(state)
         recreate(state)
         _judge(state, retried)
         _note_best(state)

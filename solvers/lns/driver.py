@@ -1,16 +1,23 @@
 """Runs the compiled search in short bursts, within a budget of iterations or of seconds."""
 
+import math
 import time
-from typing import TYPE_CHECKING
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solvers.base import Progress, Search
 from solvers.lns.anneal import advance
-from solvers.lns.arrays import Arrays, best_plan, load
+from solvers.lns.arrays import best_plan, load
 from solvers.lns.lookahead import credit
+from solvers.lns.records import AnyArrays, MixedArrays
 from solvers.lns.savings import savings_routes
+from solvers.mixed import MixedProblem, Terms
 from solvers.problem import Plan, Problem
+from solvers.routes import Call, Outset
 
 if TYPE_CHECKING:
     from solvers.lns import Lns
@@ -21,57 +28,119 @@ SAVINGS_SIZE = 200  # orders, from which savings make the first plan
 SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
 HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
 LAST_EFFORT = 25  # times the usual, for the plan that no later order will undo
+TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
+THREADS_FROM = 0.5  # seconds; a shorter search gains too little from a second one
+KNOBS = dict(hot=0.3, cold=0.01, k3=0.1, k4=0.0, k5=0.1, k6=30, absence=0.0, late=0.3, removed=0)
 
 
-def compile_search() -> None:
+@cache
+def compile_search(mixed: bool = False) -> None:
     nothing, matrix = np.zeros(2), np.zeros((2, 2))
-    problem = Problem(
-        size=1,
-        distance=matrix,
-        travel=matrix,
-        demand=nothing,
-        service=nothing,
-        opens=nothing,
-        due=nothing,
-        pinned=np.full(2, -1),
-        capacity=1.0,
-        spare=1,
-    )
-    advance(load(problem, [], 0), 1)
+    fields: dict[str, Any] = dict.fromkeys(("demand", "service", "opens", "due"), nothing)
+    fields |= {"size": 1, "distance": matrix, "travel": matrix, "pinned": np.full(2, -1)}
+    problem = Problem(**fields, capacity=1.0, spare=1)
+    if mixed:
+        problem = MixedProblem(
+            **vars(problem),
+            calls=(Call(1), Call(1)),
+            depots=(0,),
+            terms=(Terms(Outset(0, 0.0, 0)),),
+            priority=nothing,
+            need=np.zeros(2, np.int64),
+            skilled=np.ones((1, 1), np.bool_),
+        )
+    complete(problem, [])
+
+
+def complete(problem: Problem, plan: Plan) -> Plan:
+    """The plan with each order that it lacks at its cheapest place, if it has any."""
+    return best_plan(start(problem, plan, 0)) if problem.size else plan
+
+
+def insert_in_rounds(problem: MixedProblem, search: Search, rounds: int) -> Plan:
+    """The best of several ways to complete the current plan, each in another sequence."""
+    began = time.perf_counter()
+    state = start(problem, problem.current(), search.seed)
+    state.run["inserting"], state.run["turn_chance"] = True, 0.0
+    new = len(problem.own_stops(problem.left_out(problem.current())))
+    stop_at = began + (search.seconds or math.inf)
+    for done in range(1, rounds + 1 if new > 1 else 2):
+        advance(state, int(done > 1))
+        search.report(Progress(done, float(state.run["best_length"][0])))
+        if search.stopped() or time.perf_counter() > stop_at:
+            break
+    return best_plan(state)
 
 
 def improve(problem: Problem, search: Search, settings: "Lns") -> Plan:
     began = time.perf_counter()
     if not problem.size:
         return problem.current()
-    state = load(problem, _first_plan(problem, search), search.seed)
-    state.run["removed"] = settings.removed
-    state.run["credit"] = credit(problem) if settings.lookahead else 0.0
-    advance(state, 1)
-    state.run["mean_leg"] = state.run["length"] / (problem.size + state.run["in_use"])
+    first, share = _first_plan(problem, search), credit(problem) if settings.lookahead else 0.0
     last = LAST_EFFORT if problem.now == problem.outlook.until else 1
-    _anneal(state, search, last * settings.effort * problem.size, began)
+
+    def search_from(seed: int) -> AnyArrays:
+        state = start(problem, first, seed, share)
+        state.run["removed"] = KNOBS["removed"] or settings.removed
+        terms = search if seed == search.seed else replace(search, report=lambda progress: None)
+        _anneal(state, terms, last * settings.effort * problem.size, began)
+        return state
+
+    if settings.threads > 1 and (search.seconds or 0.0) >= THREADS_FROM:
+        with ThreadPoolExecutor(settings.threads - 1) as pool:
+            others = pool.map(search_from, range(search.seed + 1, search.seed + settings.threads))
+            state = min([search_from(search.seed), *others], key=_standing)
+    else:
+        state = search_from(search.seed)
     plan = best_plan(state)
-    if state.run["best_left_out"][0]:
+    if state.run["best_missing"][0] > 0.5:
         # An iteration tries only a few of the orders left out, so offer each a place once more.
-        state = load(problem, plan, search.seed)
-        advance(state, 1)
-        plan = best_plan(state)
+        plan = best_plan(start(problem, plan, search.seed))
     return plan
+
+
+def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArrays:
+    """The search's arrays, with the plan completed and the temperature's unit set."""
+    state = load(problem, plan, seed)
+    run = state.run[0]
+    run["credit"], run["turn_chance"] = share, TURN_CHANCE
+    if isinstance(state, MixedArrays):
+        run["k7"] = 1.0
+        for name in ("k3", "k4", "k5", "k6"):
+            run[name] = KNOBS[name]
+    advance(state, 1)
+    if isinstance(state, MixedArrays):
+        routes = state.routes[state.routes["stops"] > 0]
+        links = state.links[state.links["route"] >= 0]
+        legs = max(1, (routes["stops"] + 1).sum())
+        run["leg_time"] = links["drive"].sum() / legs
+        run["mean_leg"] = (routes["rate"] * routes["length"]).sum() / legs
+        run["mean_leg"] += run["wait_cost"] * run["leg_time"]
+        run["leg_time"] *= KNOBS["late"]
+    else:
+        run["mean_leg"] = run["length"] / (problem.size + run["in_use"])
+    return state
+
+
+def _standing(state: AnyArrays) -> tuple[float, ...]:
+    run = state.run[0]
+    return round(run["best_missing"]), round(run["best_penalty"], 6), run["best_cost"]
 
 
 def _first_plan(problem: Problem, search: Search) -> Plan:
     hurried = search.seconds is not None and search.seconds < problem.size * SAVINGS_SECONDS
-    if problem.size >= SAVINGS_SIZE and not (problem.vehicles or problem.timed or hurried):
+    simple = not (problem.vehicles or problem.timed or isinstance(problem, MixedProblem))
+    if problem.size >= SAVINGS_SIZE and simple and not hurried:
         routes = savings_routes(problem)
         if len(routes) <= problem.spare:
             return routes
     return problem.current()
 
 
-def _anneal(state: Arrays, search: Search, iterations: int, began: float) -> None:
+def _anneal(state: AnyArrays, search: Search, iterations: int, began: float) -> None:
     """Bursts follow the clock, but with a budget of iterations the result does not."""
     run = state.run[0]
+    HOT, COLD = KNOBS["hot"], KNOBS["cold"]
     run["heat"], run["cooling"] = HOT, (COLD / HOT) ** (1 / max(iterations, 1))
     done, burst = 0, FIRST_BURST
     while True:

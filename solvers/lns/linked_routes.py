@@ -1,7 +1,7 @@
 """Edits to routes, their timing and price, and taking the edits back."""
 
 from solvers.compiling import inlined
-from solvers.lns.arrays import UNPLANNED, Arrays, Records
+from solvers.lns.records import UNPLANNED, AnyArrays, Arrays, Records
 from solvers.problem import DEPOT
 from solvers.tolerances import TIME_TOLERANCE
 
@@ -10,7 +10,7 @@ ROUNDING = 0.99 * TIME_TOLERANCE  # on top of the tolerance in `latest`, and wit
 
 
 @inlined
-def touch(state: Arrays, index: int) -> None:
+def touch(state: AnyArrays, index: int) -> None:
     run, route = state.run[0], state.routes[index]
     if not route.touched:
         route.touched = True
@@ -19,7 +19,7 @@ def touch(state: Arrays, index: int) -> None:
 
 
 @inlined
-def join(state: Arrays, first: int, second: int) -> None:
+def join(state: AnyArrays, first: int, second: int) -> None:
     link = state.links[first]
     link.next = second
     link.ahead = second if second <= state.run[0].size else DEPOT
@@ -28,7 +28,7 @@ def join(state: Arrays, first: int, second: int) -> None:
 
 
 @inlined
-def take_out(state: Arrays, order: int) -> None:
+def take_out(state: AnyArrays, order: int) -> None:
     run, link = state.run[0], state.links[order]
     route = state.routes[link.route]
     route.stops -= 1
@@ -40,11 +40,12 @@ def take_out(state: Arrays, order: int) -> None:
 
 
 @inlined
-def put_after(state: Arrays, order: int, before: int) -> None:
+def put_after(state: AnyArrays, order: int, before: int) -> None:
     index = state.links[before].route
     route = state.routes[index]
     route.stops += 1
-    route.room -= state.orders[order].demand
+    if order <= state.run[0].size:  # and not a depot visit
+        route.room -= state.orders[order].demand
     state.links[order].route = index
     join(state, order, state.links[before].next)
     join(state, before, order)
@@ -100,7 +101,7 @@ def price(state: Arrays, index: int) -> None:
 
 
 @inlined
-def copy_touched(state: Arrays, accept: bool) -> None:
+def copy_touched(state: AnyArrays, accept: bool) -> None:
     """End an iteration: keep the routes that it changed, or put them back as they were."""
     run = state.run[0]
     links, to_links = state.kept_links, state.links

@@ -7,6 +7,7 @@ lets a route off a share of its way home, in proportion to its room.
 
 import math
 
+from solvers.mixed import MixedProblem
 from solvers.problem import DEPOT, Problem
 
 # The share that an empty vehicle is let off when room is scarce. It is above 1 since the trip that
@@ -20,6 +21,8 @@ BACKLOG_TICKS = 1.0  # orders this close to the first were waiting already, and 
 
 def credit(problem: Problem) -> float:
     """The share of its way home that an empty vehicle is let off."""
+    if isinstance(problem, MixedProblem) and problem.features & {"deliveries", "shipments"}:
+        return 0.0  # room at the end of a route is of use to pickups only
     expected = _expected_demand(problem) / problem.capacity
     if not expected:
         return 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.compiling import inlined
-from solvers.lns.arrays import Records
+from solvers.lns.records import Records
 
 # Knuth's constants.
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

@@ -2,16 +2,16 @@
 
 import math
 
-from solvers.compiling import inlined
-from solvers.lns.arrays import UNPLANNED, Arrays, Records
+from solvers.compiling import either, inlined
 from solvers.lns.linked_routes import put_after, refund, retime, touch
+from solvers.lns.offers import BLINK
+from solvers.lns.places import put_on_trip
 from solvers.lns.random_numbers import below, uniform
+from solvers.lns.records import NOWHERE, UNPLANNED, AnyArrays, Arrays, Records
 from solvers.lns.ruin import list_neighbours
 from solvers.problem import DEPOT
 
 NEAR = 20  # an order is tried beside this many neighbours
-BLINK = 0.01  # the chance of overlooking a place, so that repeated attempts differ
-NOWHERE = 0
 
 # Pending orders are put back in one of five sequences, drawn with these weights.
 AT_RANDOM, LARGEST, FARTHEST, NEAREST, MOST_URGENT = range(5)
@@ -19,26 +19,35 @@ WEIGHTS = (4, 4, 2, 1, 2)
 TOTAL_WEIGHT = sum(WEIGHTS)
 
 
+def _put_on_route(state: Arrays, order: int) -> bool:
+    run = state.run[0]
+    list_neighbours(state, order)
+    before = _cheapest_place(state, order)
+    if before == NOWHERE:
+        return False
+    index = state.links[before].route
+    touch(state, index)
+    put_after(state, order, before)
+    run.in_use = max(run.in_use, index + 1)
+    if run.timed:
+        retime(state, state.routes[index].head, order, order)
+    return True
+
+
+_put_back = either(_put_on_route, put_on_trip.py_func)
+
+
 @inlined
-def recreate(state: Arrays) -> None:
+def recreate(state: AnyArrays) -> None:
     """Place the pending orders. Those that fit nowhere stay pending."""
     run = state.run[0]
     _sort_pending(state)
     waiting, run.pending = run.pending, 0
     for slot in range(waiting):
         order = state.pending[slot]
-        list_neighbours(state, order)
-        before = _cheapest_place(state, order)
-        if before == NOWHERE:
+        if not _put_back(state, order):
             state.pending[run.pending] = order
             run.pending += 1
-            continue
-        index = state.links[before].route
-        touch(state, index)
-        put_after(state, order, before)
-        run.in_use = max(run.in_use, index + 1)
-        if run.timed:
-            retime(state, state.routes[index].head, order, order)
 
 
 @inlined
@@ -52,9 +61,11 @@ def _draw_sequence(run: Records) -> int:
 
 
 @inlined
-def _sort_pending(state: Arrays) -> None:
+def _sort_pending(state: AnyArrays) -> None:
     run = state.run[0]
     first = _draw_sequence(run) if run.started else FARTHEST
+    # Where there is not room or time for all, those that are worth more choose first.
+    ranked = not run.started or run.left_out > 0 or run.penalty > 0
     for count in range(run.pending):
         order = state.pending[count]
         if first == AT_RANDOM:
@@ -70,7 +81,10 @@ def _sort_pending(state: Arrays) -> None:
         if state.orders[order].pinned >= 0:
             key = -math.inf  # it has no other route to go to
         slot = count
-        while slot > 0 and state.keys[slot - 1] > key:
+        while slot > 0:
+            lead = state.orders[state.pending[slot - 1]].worth - state.orders[order].worth
+            if lead > 0 if ranked and lead else state.keys[slot - 1] <= key:
+                break
             state.keys[slot], state.pending[slot] = state.keys[slot - 1], state.pending[slot - 1]
             slot -= 1
         state.keys[slot], state.pending[slot] = key, order

@@ -1,9 +1,9 @@
 """Taking a plan apart: strings of stops that lie close together, on a few routes."""
 
-from solvers.compiling import inlined
-from solvers.lns.arrays import UNPLANNED, Arrays
+from solvers.compiling import either, inlined
 from solvers.lns.linked_routes import join, take_out, touch
 from solvers.lns.random_numbers import below, uniform
+from solvers.lns.records import UNPLANNED, AnyArrays, Arrays, MixedArrays
 
 LONGEST_STRING = 10
 SPLIT_CHANCE = 0.5  # of leaving a run of stops in the middle of a string
@@ -12,7 +12,7 @@ WHOLE_TURN_CHANCE = 0.5  # of reversing all of a route and not only its tail
 
 
 @inlined
-def list_neighbours(state: Arrays, order: int) -> None:
+def list_neighbours(state: AnyArrays, order: int) -> None:
     """Find the nearest orders. Done on first use, so that a short search pays only for its own."""
     if state.orders[order].listed:
         return
@@ -33,13 +33,28 @@ def list_neighbours(state: Arrays, order: int) -> None:
         state.neighbours[order, slot] = other
 
 
+def _claim_route(state: Arrays, order: int) -> bool:
+    return not state.routes[state.links[order].route].touched
+
+
+def _claim_trip(state: MixedArrays, order: int) -> bool:
+    run, trip = state.run[0], state.links[state.links[order].trip]
+    if trip.claimed == run.iteration and uniform(run) >= run.k3:
+        return False
+    trip.claimed = run.iteration
+    return True
+
+
+_may_lose_string = either(_claim_route, _claim_trip)
+
+
 @inlined
-def remove_strings(state: Arrays, centre: int) -> None:
+def remove_strings(state: AnyArrays, centre: int) -> None:
     """Slack induction by string removals (Christiaens and Vanden Berghe 2020)."""
     run = state.run[0]
     driven = 0
     for index in range(run.in_use):
-        driven += state.routes[index].stops > 0
+        driven += state.routes[index].visits + (state.routes[index].stops > 0)
     longest = min(float(LONGEST_STRING), max((run.size - run.left_out) / max(driven, 1), 1.0))
     # Both the number of strings and their lengths are uniform, so each averages half its most.
     most_strings = 2 * run.removed / ((1 + longest) / 2) - 1
@@ -47,15 +62,16 @@ def remove_strings(state: Arrays, centre: int) -> None:
     for slot in range(state.neighbours.shape[1]):
         order = state.neighbours[centre, slot]
         index = state.links[order].route
-        if index != UNPLANNED and not state.routes[index].touched:
+        if index != UNPLANNED and _may_lose_string(state, order):
             touch(state, index)
             _remove_string(state, order, longest)
-            if run.touched >= strings:
+            strings -= 1
+            if not strings:
                 break
 
 
 @inlined
-def _remove_string(state: Arrays, order: int, longest: float) -> None:
+def _remove_string(state: AnyArrays, order: int, longest: float) -> None:
     run, links = state.run[0], state.links
     route = state.routes[links[order].route]
     count = min(1 + int(uniform(run) * min(float(route.stops), longest)), route.stops)
@@ -76,23 +92,25 @@ def _remove_string(state: Arrays, order: int, longest: float) -> None:
     gap = 1 + below(run, count - 1)
     for step in range(count + spared):
         stop, first = first, links[first].next
-        if not gap <= step < gap + spared:
+        if stop <= run.size and not gap <= step < gap + spared:
             take_out(state, stop)
 
 
 @inlined
-def turn_round(state: Arrays, order: int) -> None:
-    """Reverse an order's route, whole or from that order on. Strings are too short to do it."""
-    links = state.links
-    index = links[order].route
-    head = state.routes[index].head
-    touch(state, index)
-    if uniform(state.run[0]) < WHOLE_TURN_CHANCE:
-        order = links[head].next
-    before, stop = links[order].prev, links[head].prev
+def turn_round(state: AnyArrays, order: int) -> None:
+    """Reverse an order's trip, whole or from that order on. Strings are too short to do it."""
+    run, links = state.run[0], state.links
+    touch(state, links[order].route)
+    after = order
+    while after <= run.size:
+        after = links[after].next
+    if uniform(run) < WHOLE_TURN_CHANCE:
+        while links[order].prev <= run.size:
+            order = links[order].prev
+    before, stop = links[order].prev, links[after].prev
     end = before
     while stop != end:
         following = links[stop].prev
         join(state, before, stop)
         before, stop = stop, following
-    join(state, before, head)
+    join(state, before, after)

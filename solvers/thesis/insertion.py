@@ -1,17 +1,22 @@
 """Cheapest insertion with ε-greedy restarts (Zeman 2024, section 4.2)."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from msgspec import Meta
 
 from solvers.base import Search, Solver
 from solvers.cheapest import Offers
+from solvers.features import EVERY_FEATURE, Feature
 from solvers.incumbent import Incumbent, generator
+from solvers.mixed import MixedProblem
 from solvers.problem import Plan, Problem
 
 
 class Insertion(Solver, frozen=True):
     """Adds each new order where its detour is least; planned orders stay where they are."""
+
+    handles: ClassVar[frozenset[Feature]] = EVERY_FEATURE
+    plans_trips: ClassVar[bool] = True
 
     rounds: Annotated[int, Meta(ge=1, description="Restarts; the first is purely greedy")] = 100
     epsilon: Annotated[
@@ -22,6 +27,10 @@ class Insertion(Solver, frozen=True):
     ] = 0
 
     def solve(self, problem: Problem, search: Search) -> Plan:
+        if isinstance(problem, MixedProblem):
+            from solvers.lns.driver import insert_in_rounds
+
+            return insert_in_rounds(problem, search, self.rounds)
         best = Incumbent(problem, search)
         start = Offers(problem, problem.current(), self.empty_routes)
         count = len(start.orders)

@@ -1,31 +1,34 @@
 """When the day asks for a plan, and what it does with the answer."""
 
-import heapq
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from dispatcher.core import events as ev
 from dispatcher.core.emitter import Emitter
+from dispatcher.core.metric import Site
+from dispatcher.core.planning.deadlines import QueueDeadlines
+from dispatcher.core.planning.features import Method, features_of, features_of_order, method_for
+from dispatcher.core.planning.placing import why_unplanned
 from dispatcher.core.planning.policies import Queue, parse_policy
 from dispatcher.core.planning.reconcile import inserted, is_better, reconcile
-from dispatcher.core.planning.request import (
-    Draft,
-    Request,
-    build_request,
-    most_urgent,
-    vehicle_or_new,
-)
+from dispatcher.core.planning.repair import drivable
+from dispatcher.core.planning.request import Request, build_request
+from dispatcher.core.planning.request.scope import Draft, most_urgent
 from dispatcher.core.planning.solving import Answer
 from dispatcher.core.state import OrderState, State
-from dispatcher.core.timetable import deadline, timetable
+from dispatcher.core.stops import orders_of, plan_event
+from dispatcher.core.timetable import Timetable
+from solvers.features import Feature, in_words
+from solvers.registry import solver_class
 
-# The share of an order's slack that it may spend in the queue. The rest lets it share a route,
-# and a finite fleet needs more of it, since the nearest free vehicle may be far off.
-QUEUE_SHARE = 0.9
-QUEUE_SHARE_FINITE = 0.5
-MOST_RESCUED = 20  # orders inserted at a time on the event loop while the solver is busy
 ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
+
+# After these a vehicle's plan may break a rule, or be late where it was not.
+_UPSETS = (ev.OrderChanged, ev.WillFail, ev.Failed, ev.WillRest, ev.VehicleSet)
+_REPORTS = (ev.Overdue, ev.Served, ev.Collected, ev.Loaded)
+_NEW_MEANS = (ev.VehicleSet, ev.DepotSet, ev.Stranded)
 
 
 def queue_view(state: State, now: float) -> Queue:
@@ -42,26 +45,36 @@ class Replanning:
         self.wanted: str | None = "room" if self._state.stuck else None  # the cause, if one is due
         self.solving = False
         self._next = math.inf
-        self._plan_by: list[tuple[float, str]] = []
-        self._last_chance: list[tuple[float, str]] = []
+        self._deadlines = QueueDeadlines(emitter)
+        self._features: frozenset[Feature] | None = None  # None until they are worked out again
+        self._replaced: str | None = None  # the solver that another stands in for
+        # Vehicles whose plans need a look, each with whether it may have become late.
+        self._upset = dict.fromkeys(self._state.working, False)
+        self._changed: set[str] = set()  # orders, since the last request
         self._planned_late = False
         self._partial = False  # whether the last request left some of the queue for the next
         self._fired = -math.inf
         self._cut_off = self._state.last_replan >= self._state.last_orders_at
         self._requests = self._state.totals.replans
         for order in self._state.queue.values():
-            self._watch(order)
+            self._deadlines.watch(order)
         emitter.listeners.append(self._notice)
+
+    @property
+    def method(self) -> Method:
+        return method_for(self._state, self._day_features())
 
     def next_time(self) -> float:
         if self.wanted or self.solving:
-            return min(self._next, self._first(self._last_chance))
-        return min(self._next, self._first(self._plan_by), self._cutoff())
+            return min(self._next, self._deadlines.last_chance)
+        return min(self._next, self._deadlines.plan_by, self._cutoff())
 
     def poll(self) -> None:
         """Decide whether a replan is due now. Requests that come during a solve merge."""
         state, now = self._state, self._emitter.now
         self._next = math.inf
+        if self._upset:
+            self._repair()
         if self.wanted:
             return
         if self._cutoff() <= now and not self.solving:
@@ -81,20 +94,17 @@ class Replanning:
         if state.untried and not self.solving:
             if state.over:
                 self.wanted = "end of day"
-            elif self._first(self._plan_by) <= now:
+            elif self._deadlines.plan_by <= now:
                 self.wanted = "deadline"
 
     def rescue(self) -> None:
         """Insert the orders that cannot wait for a solver that is still thinking."""
-        orders: dict[str, OrderState] = {}
-        while self._first(self._last_chance) <= self._emitter.now:
-            _, name = heapq.heappop(self._last_chance)
-            if len(orders) < MOST_RESCUED:
-                orders[name] = self._state.orders[name]
-        self.insert(list(orders.values()))
+        self.insert(self._deadlines.take_overdue())
 
     def insert(self, orders: Sequence[OrderState]) -> None:
-        self._apply(inserted(self._state, self._emitter.metric, self._emitter.now, orders, {}))
+        if orders:
+            metric, now = self._emitter.metric, self._emitter.now
+            self._apply(inserted(self._state, metric, now, orders, {}, self.method.mixed))
 
     def insert_queue(self, seconds: Callable[[], float]) -> None:
         """Answer the replan that is due by insertion alone. It stays due if orders are left."""
@@ -116,12 +126,11 @@ class Replanning:
     def request(self) -> Request:
         state, cause = self._state, self.wanted or "asked"
         queued = list(state.queue.values())
-        new = most_urgent(queued)
-        self._partial = len(new) < len(queued)
+        new = most_urgent(queued, state.stuck)
+        self._partial = sum(order.id not in state.stuck for order in new) < state.untried
         self.wanted = cause if self._partial else None
-        return self._addressed(
-            build_request(state, self._emitter.metric, self._emitter.now, new), cause
-        )
+        self._changed.clear()
+        return self._request(new, cause)
 
     def improvement(self) -> Request | None:
         """A request to shorten what is planned. The queue is left to the policy."""
@@ -130,8 +139,7 @@ class Replanning:
         if not routes:
             return None
         around = state.orders[routes[self._requests * ROUTE_STRIDE % len(routes)][0]]
-        request = build_request(state, self._emitter.metric, self._emitter.now, (), around=around)
-        return self._addressed(request, ev.IMPROVEMENT)
+        return self._request((), ev.IMPROVEMENT, around)
 
     def abandon(self, request: Request) -> None:
         self.solving = False
@@ -154,7 +162,7 @@ class Replanning:
                 t=now,
                 solver="insertion" if reply.failure else request.solver,
                 cause=request.cause,
-                orders=request.outline.size,
+                orders=len(request.orders),
                 solver_seconds=round(reply.seconds, 6),
                 bound=reply.progress.bound if reply.progress else None,
                 optimal=reply.progress.optimal if reply.progress else None,
@@ -164,6 +172,8 @@ class Replanning:
         self._apply(draft)
         if request.cause != ev.IMPROVEMENT:
             self._mark_stuck(request, reply)
+        if self._replaced:
+            self._features = None  # the orders that it could not handle may be done
         return True
 
     def _cutoff(self) -> float:
@@ -174,88 +184,129 @@ class Replanning:
         planned = any(vehicle.route for vehicle in state.working.values())
         return state.last_orders_at if planned and not state.over else math.inf
 
-    def _addressed(self, request: Request, cause: str) -> Request:
-        state = self._state
+    def _request(
+        self, new: Sequence[OrderState], cause: str, around: Site | None = None
+    ) -> Request:
+        state, emitter, method = self._state, self._emitter, self.method
+        self._announce(method)
+        request = build_request(
+            state,
+            emitter.metric,
+            emitter.now,
+            new,
+            mixed=method.mixed,
+            features=self._day_features(),
+            around=around,
+        )
         # An improvement gives way to a replan, so the policy keeps asking during it.
         self.solving = cause != ev.IMPROVEMENT
         self._requests += 1
         return replace(
             request,
             cause=cause,
-            solver=state.settings.solver,
-            parameters=tuple(state.parameters.get(state.settings.solver, {}).items()),
+            solver=method.solver,
+            parameters=method.parameters,
             seed=(state.start.seed * 1_000_003 + self._requests) % 2**31,
         )
 
+    def _day_features(self) -> frozenset[Feature]:
+        if self._features is None:
+            self._features = features_of(self._state)
+        return self._features
+
+    def _announce(self, method: Method) -> None:
+        chosen = self._state.settings.solver
+        replaced = chosen if method.solver != chosen else None
+        if replaced and replaced != self._replaced:
+            lacking = in_words(self._day_features() - solver_class(chosen).handles)
+            self._emitter.warn(f"{chosen} does not handle {lacking}, so {method.solver} stands in")
+        self._replaced = replaced
+
     def _apply(self, draft: Draft) -> None:
         state = self._state
-        changed = {n: r for n, r in draft.items() if r != vehicle_or_new(state, n).route}
+        changed = {n: stops for n, stops in draft.items() if stops != state.vehicle_or_new(n).plan}
         if changed:
-            before = [stop for name in changed for stop in vehicle_or_new(state, name).route]
-            self._emitter.emit(ev.Planned(t=self._emitter.now, routes=changed))
+            before = [stop for name in changed for stop in state.vehicle_or_new(name).route]
+            self._emitter.emit(plan_event(state, self._emitter.now, changed))
             for stop in before:
                 if stop in state.queue:
-                    self._watch(state.orders[stop])
+                    self._deadlines.watch(state.orders[stop])
+
+    def _repair(self) -> None:
+        """Mend the plans that events have upset, before any vehicle acts on them."""
+        state, metric, now = self._state, self._emitter.metric, self._emitter.now
+        upset, self._upset = self._upset, {}
+        for name, delayed in upset.items():
+            vehicle = state.vehicles[name]
+            if not vehicle.plan:
+                continue
+            kept = drivable(state, metric, now, vehicle, vehicle.plan)
+            if kept != vehicle.plan:
+                loose = [
+                    stop for stop in dict.fromkeys(vehicle.route) if stop not in orders_of(kept)
+                ]
+                orders = [state.orders[stop] for stop in loose]
+                self._apply(inserted(state, metric, now, orders, {name: kept}, self.method.mixed))
+            if kept != vehicle.plan or (
+                delayed and Timetable(state, metric, vehicle, now).late_orders
+            ):
+                self.wanted = self.wanted or "delay"
 
     def _mark_stuck(self, request: Request, reply: Answer) -> None:
-        state = self._state
-        given = {stop for route in reply.routes for stop in route}
+        state, emitter = self._state, self._emitter
+        given = {name for stops in reply.routes for name in orders_of(stops)}
         tried = [stop for stop in (*request.orders, *request.bumped) if stop not in given]
-        left = [stop for stop in tried if stop in state.queue]
+        left = [stop for stop in tried if stop in state.queue and stop not in self._changed]
         if not left:
             return
-        if self._partial:
+        if self._partial and not request.mixed:
             left, self.wanted = list(state.queue), None  # the fleet is full for the rest as well
-        in_service = any(vehicle.available for vehicle in state.vehicles.values())
-        reason = "no vehicle has room" if in_service else "no vehicle is in service"
-        if orders := tuple(stop for stop in left if state.stuck.get(stop) != reason):
-            self._emitter.emit(ev.Unplanned(t=self._emitter.now, orders=orders, reason=reason))
+        by_reason = defaultdict(list)
+        for name in left:
+            reason = why_unplanned(state, emitter.metric, emitter.now, state.orders[name])
+            if state.stuck.get(name) != reason:
+                by_reason[reason].append(name)
+        for reason, orders in by_reason.items():
+            emitter.emit(ev.Unplanned(t=emitter.now, orders=tuple(orders), reason=reason))
 
     def _notice(self, event: ev.Event) -> None:
         state = self._state
-        if isinstance(event, ev.Placed):
-            self._watch(state.orders[event.order])
-        elif isinstance(event, ev.Unavailable):
+        if isinstance(event, ev.Placed | ev.OrderChanged):
+            order = state.orders[event.order]
+            self._deadlines.watch(order)
+            if self._features is not None and not state.plain:
+                self._features |= features_of_order(state, order)
+            if isinstance(event, ev.Placed):
+                return
+            self._changed.add(order.id)
+        elif isinstance(event, ev.Unavailable | ev.Stranded | ev.Home):
             for name in event.orders:
-                self._watch(state.orders[name])
+                self._deadlines.watch(state.orders[name])
+        elif isinstance(event, ev.Failed):
+            self._deadlines.watch(state.orders[event.order])
         elif isinstance(event, ev.SettingChanged) and event.name == "policy":
             self._policy = parse_policy(event.value)
-        elif state.finite and self._frees_room(event):
-            if state.stuck or self._planned_late:
-                self.wanted = self.wanted or "room"
-        elif state.start.confirmed and isinstance(event, ev.Overdue | ev.Served):
-            vehicle = state.vehicles[event.vehicle]
-            table = timetable(state, self._emitter.metric, vehicle, event.t)
-            if any(visit.late for visit in table.visits):
-                self.wanted = self.wanted or "delay"
+        if isinstance(event, (*_NEW_MEANS, ev.SettingChanged)):
+            self._features = None
+        if (state.stuck or (self._planned_late and state.finite)) and self._frees_room(event):
+            self.wanted = self.wanted or "room"
+        self._note_upset(event)
+
+    def _note_upset(self, event: ev.Event) -> None:
+        state = self._state
+        delays = isinstance(event, _UPSETS) or (
+            state.start.confirmed and isinstance(event, _REPORTS)
+        )
+        if delays or (not state.plain and isinstance(event, ev.Cancelled)):
+            order = state.orders.get(getattr(event, "order", None) or "")
+            names = [getattr(event, "vehicle", None), order and (order.carrier or order.vehicle)]
+            for name in names:
+                if name in state.vehicles:
+                    self._upset[name] = delays or self._upset.get(name, False)
 
     def _frees_room(self, event: ev.Event) -> bool:
         if isinstance(event, ev.Departed):
             return event.order is None and self._state.vehicles[event.vehicle].available
-        return isinstance(event, ev.Available | ev.Cancelled)
-
-    def _watch(self, order: OrderState) -> None:
-        state, metric, now = self._state, self._emitter.metric, self._emitter.now
-        last = deadline(state, metric, order) - metric.leg(state.depot, order)[1]
-        if last == math.inf:
-            return
-        share = QUEUE_SHARE
-        if state.finite:
-            share = QUEUE_SHARE_FINITE if self._back_by(last) else 0.0
-        heapq.heappush(self._plan_by, (now + share * max(0.0, last - now), order.id))
-        heapq.heappush(self._last_chance, (max(now, last), order.id))
-
-    def _back_by(self, time: float) -> bool:
-        """Whether some vehicle of a finite fleet can be at the depot by then."""
-        state, emitter = self._state, self._emitter
-        return bool(state.ready) or any(
-            vehicle.available
-            and timetable(state, emitter.metric, vehicle, emitter.now).home <= time
-            for vehicle in state.working.values()
-        )
-
-    def _first(self, heap: list[tuple[float, str]]) -> float:
-        state = self._state
-        while heap and (heap[0][1] not in state.queue or heap[0][1] in state.stuck):
-            heapq.heappop(heap)
-        return heap[0][0] if heap else math.inf
+        if isinstance(event, ev.Pinned):
+            return event.vehicle is None
+        return isinstance(event, (*_NEW_MEANS, ev.Available, ev.Cancelled, ev.Failed))

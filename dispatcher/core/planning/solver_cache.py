@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from dispatcher.core.planning.features import Method
 from dispatcher.core.planning.request import Request
 from dispatcher.core.planning.solving import Answer, answer
 from solvers.base import Search, Solver
@@ -12,15 +13,27 @@ class SolverCache:
     """Each solver is prepared once, and keeps a memory of its own between replans."""
 
     def __init__(self) -> None:
-        self._made: dict[object, tuple[Solver, dict[str, Any]]] = {}
+        self._made: dict[Method, tuple[Solver, dict[str, Any]]] = {}
 
-    def prepare(self, name: str, parameters: tuple[tuple[str, str], ...]) -> None:
-        if (name, parameters) not in self._made:
-            solver = make_solver(name, dict(parameters))
-            solver.prepare()
-            self._made[name, parameters] = solver, {}
+    def prepare(self, method: Method) -> None:
+        if method not in self._made:
+            solver = make_solver(method.solver, dict(method.parameters))
+            prepare(solver, method.mixed)
+            self._made[method] = solver, {}
 
     def answer(self, request: Request, search: Search) -> Answer:
-        self.prepare(request.solver, request.parameters)
-        solver, search.memory = self._made[request.solver, request.parameters]
+        method = Method(request.solver, request.parameters, request.mixed)
+        self.prepare(method)
+        solver, search.memory = self._made[method]
         return answer(request, solver, search)
+
+
+def prepare(solver: Solver, mixed: bool) -> None:
+    """Import and compile all that `answer` may need, the insertion that stands in included."""
+    if mixed:
+        from solvers.lns.driver import compile_search
+
+        compile_search(mixed=True)
+        solver.prepare_mixed()
+    else:
+        solver.prepare()

@@ -1,22 +1,25 @@
 """Put a request to a solver, check its plan, and complete it. This runs in the solver's process."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from dispatcher.core.planning.lateness import attainable
 from dispatcher.core.planning.request import Request
+from dispatcher.core.stops import Stops
+from solvers import cheapest
 from solvers.base import Progress, Search, Solver
-from solvers.cheapest import insert
 from solvers.check import fault
-from solvers.problem import DEPOT, TIME_TOLERANCE, Plan, Problem
+from solvers.mixed import MixedProblem
+from solvers.problem import Plan, Problem
+from solvers.tolerances import CHECKED_TIME_TOLERANCE
 
 LEAST_SECONDS = 1e-3  # that a solver gets, however long its matrices took
 
 
 @dataclass(frozen=True)
 class Answer:
-    routes: list[list[str]]  # for the request's vehicles in order, then for vehicles called out
+    routes: list[Stops]  # for the request's vehicles in order, then for vehicles called out
     late: frozenset[str] = frozenset()  # orders knowingly planned past a deadline
     failure: str | None = None  # why insertion planned in place of the solver
     seconds: float = 0.0
@@ -28,7 +31,7 @@ def answer(request: Request, solver: Solver | None = None, search: Search | None
     began = time.perf_counter()
     distance, travel = request.matrices()
     strict = replace(request.outline, distance=distance, travel=travel)
-    problem = attainable(strict)
+    problem = strict if request.mixed else attainable(strict)
     search = search or Search()
     last: list[Progress] = []
     tell = search.report
@@ -43,16 +46,24 @@ def answer(request: Request, solver: Solver | None = None, search: Search | None
         search = replace(search, seed=request.seed, seconds=left, report=report)
         plan, failure = _ask(solver, problem, search)
     if plan is None:
-        plan = insert(problem)
-    if problem.left_out(plan):
-        plan = insert(problem, plan, late=True)
+        plan = _insert(problem)
+    if not request.mixed and problem.left_out(plan):
+        plan = cheapest.insert(problem, plan, late=True)
     return Answer(
-        routes=[[strict.ids[stop] for stop in route] for route in plan],
+        routes=[tuple([request.stops[node] for node in route]) for route in plan],
         late=frozenset(strict.ids[stop] for stop in _late_stops(strict, plan)),
         failure=failure,
         seconds=time.perf_counter() - began,
         progress=last[0] if last and not failure else None,
     )
+
+
+def _insert(problem: Problem, plan: Plan | None = None) -> Plan:
+    if not isinstance(problem, MixedProblem):
+        return cheapest.insert(problem, plan)
+    from solvers.lns.driver import complete  # compiled, so only where a day needs it
+
+    return complete(problem, problem.current() if plan is None else plan)
 
 
 def _ask(solver: Solver, problem: Problem, search: Search) -> tuple[Plan | None, str | None]:
@@ -64,9 +75,11 @@ def _ask(solver: Solver, problem: Problem, search: Search) -> tuple[Plan | None,
         return None, f"its plan is wrong: {cause}"
     plan = _align(problem, [[int(stop) for stop in route] for route in plan])
     if problem.left_out(plan):
-        plan = insert(problem, plan)
+        plan = _insert(problem, plan)
+    if isinstance(problem, MixedProblem):
+        return _steadier(problem, plan), None
     if problem.stability or problem.left_out(plan):
-        steady = insert(problem)
+        steady = _insert(problem)
         missing, steady_missing = problem.left_out(plan), problem.left_out(steady)
         loses_pin = any(problem.pinned[o] >= 0 and o not in steady_missing for o in missing)
         if len(steady_missing) < len(missing) or loses_pin:
@@ -74,6 +87,13 @@ def _ask(solver: Solver, problem: Problem, search: Search) -> tuple[Plan | None,
         if len(steady_missing) == len(missing) and _moves_in_vain(problem, plan, steady):
             return steady, None
     return plan, None
+
+
+def _steadier(problem: MixedProblem, plan: Plan) -> Plan:
+    """The plan, unless it leaves out or moves orders and insertion alone does as well."""
+    if problem.left_out(plan) or (problem.stability and problem.moved(plan)):
+        return min(_insert(problem), plan, key=problem.score)
+    return plan
 
 
 def _moves_in_vain(problem: Problem, plan: Plan, steady: Plan) -> bool:
@@ -87,29 +107,27 @@ def _late_stops(problem: Problem, plan: Plan) -> list[int]:
     return [
         stop
         for index, route in enumerate(plan)
+        if route
         for stop, start in zip(route, problem.starts(index, route), strict=True)
-        if start > problem.latest.item(stop) + 2 * TIME_TOLERANCE
+        if 0 < stop <= problem.size and start > problem.latest.item(stop) + CHECKED_TIME_TOLERANCE
     ]
 
 
 def _align(problem: Problem, plan: Plan) -> Plan:
-    """Vehicles at the depot are alike to a solver. Give each the route most like its own."""
+    """Some vehicles are alike to a solver. Give each the route that is most like its own."""
     plan = plan[: len(problem.vehicles)] + list(filter(None, plan[len(problem.vehicles) :]))
-    pinned = set(problem.pinned.tolist())
-    alike = [
-        index
-        for index in range(len(plan))
-        if problem.vehicle(index)[:3] == (DEPOT, problem.now, problem.capacity)
-        and index not in pinned
-    ]
-    owner = problem.owner.tolist()
-    shared = Counter((index, owner[stop]) for index in alike for stop in plan[index])
-    routes, vehicles = dict.fromkeys(alike), dict.fromkeys(alike)
-    aligned = list(plan)
-    for (route, vehicle), _ in shared.most_common():
-        if route in routes and vehicle in vehicles:
+    groups = defaultdict(list)
+    for index in range(len(plan)):
+        groups[problem.likeness[min(index, len(problem.vehicles))]].append(index)
+    owner, aligned = problem.owner.tolist(), list(plan)
+    for alike in groups.values():
+        shared = Counter((index, owner[s]) for index in alike for s in plan[index] if s > 0)
+        routes, vehicles = dict.fromkeys(alike), dict.fromkeys(alike)
+        for (route, vehicle), _ in shared.most_common():
+            if route in routes and vehicle in vehicles:
+                aligned[vehicle] = plan[route]
+                del routes[route], vehicles[vehicle]
+        unmatched = sorted(routes, key=lambda route: not plan[route])
+        for vehicle, route in zip(vehicles, unmatched, strict=True):
             aligned[vehicle] = plan[route]
-            del routes[route], vehicles[vehicle]
-    for vehicle, route in zip(vehicles, sorted(routes, key=lambda r: not plan[r]), strict=True):
-        aligned[vehicle] = plan[route]
     return aligned

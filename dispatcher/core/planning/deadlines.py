@@ -1,0 +1,81 @@
+"""How long each order may stay in the queue before waiting makes it late."""
+
+import heapq
+import math
+
+from dispatcher.core.emitter import Emitter
+from dispatcher.core.state import OrderState
+from dispatcher.core.timetable import Timetable, deadline
+
+# The share of an order's slack that it may spend in the queue. The rest lets it share a route,
+# and a finite fleet needs more of it, since the nearest free vehicle may be far off.
+QUEUE_SHARE = 0.9
+QUEUE_SHARE_FINITE = 0.5
+MOST_RESCUED = 20  # orders inserted at a time on the event loop while the solver is busy
+
+
+class QueueDeadlines:
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter, self._state = emitter, emitter.state
+        self._plan_by: list[tuple[float, str]] = []
+        self._last_chance: list[tuple[float, str]] = []
+
+    @property
+    def plan_by(self) -> float:
+        """When to replan, whatever the policy says."""
+        return self._first(self._plan_by)
+
+    @property
+    def last_chance(self) -> float:
+        """When an order can no longer wait for a solver that is thinking."""
+        return self._first(self._last_chance)
+
+    def take_overdue(self) -> list[OrderState]:
+        orders: dict[str, OrderState] = {}
+        while self.last_chance <= self._emitter.now:
+            _, name = heapq.heappop(self._last_chance)
+            if len(orders) < MOST_RESCUED:
+                orders[name] = self._state.orders[name]
+        return list(orders.values())
+
+    def watch(self, order: OrderState) -> None:
+        now, last = self._emitter.now, self._last_departure(order)
+        if last == math.inf:
+            return
+        share = QUEUE_SHARE
+        if self._state.finite:
+            share = QUEUE_SHARE_FINITE if self._back_by(last) else 0.0
+        heapq.heappush(self._plan_by, (now + share * max(0.0, last - now), order.id))
+        heapq.heappush(self._last_chance, (max(now, last), order.id))
+
+    def _last_departure(self, order: OrderState) -> float:
+        """For a vehicle at the depot that serves only this order."""
+        state, metric = self._state, self._emitter.metric
+        if order.carrier:  # its vehicle has no plan for it, and waits
+            return self._emitter.now
+        last, source = deadline(state, metric, order), order.source or state.depot
+        last -= metric.leg(source, order)[1]
+        if order.kind == "shipment":
+            last = min(last - order.pickup_service, order.pickup_due)
+        elif order.kind == "delivery":
+            last -= state.start.loading
+        if not state.plain:  # the last shift ends the day as closing time does
+            shifts = (vehicle.shift_end for vehicle in state.vehicles.values() if vehicle.available)
+            ends = max(shifts, default=math.inf) if state.finite else math.inf
+            last = min(last, ends - order.service - 2 * metric.leg(source, order)[1])
+        return last if source is state.depot else last - metric.leg(state.depot, source)[1]
+
+    def _back_by(self, time: float) -> bool:
+        """Whether some vehicle of a finite fleet can be at the depot by then."""
+        state, emitter = self._state, self._emitter
+        return bool(state.ready) or any(
+            vehicle.available
+            and Timetable(state, emitter.metric, vehicle, emitter.now).home <= time
+            for vehicle in state.working.values()
+        )
+
+    def _first(self, heap: list[tuple[float, str]]) -> float:
+        state = self._state
+        while heap and (heap[0][1] not in state.queue or heap[0][1] in state.stuck):
+            heapq.heappop(heap)
+        return heap[0][0] if heap else math.inf

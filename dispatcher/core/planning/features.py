@@ -1,0 +1,84 @@
+"""What a day has beyond the plain, and which solver therefore plans it."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dispatcher.core.state import OrderState, State, VehicleState
+from solvers.features import Feature
+from solvers.registry import solver_class
+
+STAND_IN = "lns"  # it handles every feature
+
+
+class Method(NamedTuple):
+    """How the next plan is made."""
+
+    solver: str
+    parameters: tuple[tuple[str, str], ...]
+    mixed: bool  # whether it gets a MixedProblem
+
+
+def method_for(state: State, features: frozenset[Feature]) -> Method:
+    name = state.settings.solver
+    if not features <= solver_class(name).handles:
+        name = STAND_IN
+    mixed = bool(features) or (state.finite and solver_class(name).plans_trips)
+    return Method(name, tuple(state.parameters.get(name, {}).items()), mixed)
+
+
+def features_of(state: State, orders: Iterable[OrderState] | None = None) -> frozenset[Feature]:
+    """Those of the settings, the fleet and the orders, which are the open ones by default."""
+    found: set[Feature] = {"a cost of waiting"} if state.settings.wait_cost else set()
+    if state.plain:
+        return frozenset(found)
+    capacities = {vehicle.capacity for vehicle in state.vehicles.values()}
+    if not state.finite:
+        capacities.add(state.ordinary_capacity)
+    found |= _present(
+        {
+            "several amounts": len(state.amounts) > 1,
+            "several depots": len(state.depot_sites) > 1,
+            "unequal capacities": len(capacities) > 1,
+            "own starts and ends": not state.start.has_depot,
+        }
+    )
+    for vehicle in state.vehicles.values():
+        if vehicle.described:
+            found |= _of_vehicle(vehicle)
+    for order in state.open_order_states() if orders is None else orders:
+        found |= features_of_order(state, order)
+    return frozenset(found)
+
+
+def features_of_order(state: State, order: OrderState) -> set[Feature]:
+    return _present(
+        {
+            "deliveries": order.kind == "delivery",
+            "loading time": order.kind == "delivery" and state.start.loading > 0,
+            "shipments": order.kind == "shipment",
+            "returns": order.kind != "pickup" and any(order.returns),
+            "several amounts": len(state.amounts) > 1,
+            "skills": bool(order.record.needs),
+            "priorities": order.priority != 0,
+        }
+    )
+
+
+def _of_vehicle(vehicle: VehicleState) -> set[Feature]:
+    record = vehicle.record
+    return _present(
+        {
+            "own starts and ends": record.start is not None or record.end is not None,
+            "shifts": vehicle.shift_start > 0 or vehicle.shift_end < math.inf,
+            "breaks": bool(record.break_length),
+            "distance limits": record.max_distance is not None,
+            "time limits": record.max_time is not None,
+            "speed factors": vehicle.speed != 1,
+            "vehicle costs": bool(record.fixed_cost) or vehicle.distance_cost != 1,
+        }
+    )
+
+
+def _present(tests: dict[Feature, bool]) -> set[Feature]:
+    return {feature for feature, present in tests.items() if present}

@@ -1,0 +1,65 @@
+"""Take off a plan what its vehicle can no longer do."""
+
+from collections import Counter
+
+from dispatcher.core.metric import Metric
+from dispatcher.core.planning.request.scope import bound_to
+from dispatcher.core.state import OrderState, State, VehicleState
+from dispatcher.core.stops import Stops, orders_of, tidy, without
+from dispatcher.core.timetable import Timetable, Visit, deadline
+from solvers.tolerances import CHECKED_TIME_TOLERANCE
+
+
+def drivable(
+    state: State,
+    metric: Metric,
+    now: float,
+    vehicle: VehicleState,
+    stops: Stops,
+    may_be_late: frozenset[str] | None = None,
+    closing: bool = False,
+) -> Stops:
+    """The stops without the orders that break a hard rule.
+
+    With `may_be_late`, other orders that would be late go too, unless they must stay on this
+    vehicle. With `closing`, so do those from which it would not be home by closing time.
+    """
+    if not vehicle.available or vehicle.off:
+        return ()
+    unfit = [
+        name
+        for name, count in Counter(orders_of(stops)).items()
+        if vehicle.lacks(order := state.orders[name]) or count != len(order.stops_left)
+    ]
+
+    def too_late(visit: Visit, order: OrderState) -> bool:
+        limit = deadline(state, metric, order) if closing else visit.due
+        return visit.starts > limit + 2 * CHECKED_TIME_TOLERANCE
+
+    while stops := tidy(state, vehicle, without(stops, *unfit)):
+        table = Timetable(state, metric, vehicle, now, stops)
+        culprit = _culprit(table)
+        if culprit is None and may_be_late is not None:
+            late = (v.order for v in table.visits if v.order and too_late(v, v.order))
+            culprit = next((o for o in late if o.id not in may_be_late and not bound_to(o)), None)
+        if culprit is None:
+            break
+        unfit = [culprit.id]
+    return stops
+
+
+def _culprit(table: Timetable) -> OrderState | None:
+    """The order to give up for the first broken rule; by choice one that may go elsewhere."""
+    if (breach := table.schedule.breach) is None:
+        return None
+    visits = table.visits
+    if breach.rule not in ("capacity", "range"):
+        return visits[breach.position].order
+    suspects: list[OrderState] = []
+    for visit in visits[: breach.position + 1]:
+        if breach.rule == "capacity" and visit.stop.kind == "depot":
+            suspects = list(visit.loads)
+        elif order := visit.order:
+            adds = visit.stop.kind == "pickup" or any(order.returns)
+            suspects += [order] if adds or breach.rule == "range" else []
+    return next((order for order in reversed(suspects) if not bound_to(order)), suspects[-1])

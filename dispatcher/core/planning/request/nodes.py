@@ -1,0 +1,59 @@
+"""Number the stops and places of a replan, as solvers know them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dispatcher.core.metric import Site
+from dispatcher.core.state import BREAK, OrderState, State, Stop
+from dispatcher.core.stops import Stops
+from dispatcher.core.timetable import call_at
+from solvers import mixed as solver
+from solvers.problem import DEPOT, Floats
+from solvers.routes import Call
+
+
+class Nodes:
+    """The first depot, then the orders' stops, then any other place as it is asked for."""
+
+    def __init__(self, state: State, orders: Sequence[OrderState], mixed: bool) -> None:
+        pairs = [(stop, order) for order in orders for stop in order.stops_left]
+        self.orders = [order for _, order in pairs]  # for each stop, as are `calls`
+        spare = state.vehicle_or_new("")
+        self.calls = [
+            call_at(state, state.vehicles.get(order.vehicle or "", spare), stop, order)
+            for stop, order in pairs
+        ]
+        self.sites: list[Site] = [state.depot, *(call.place for call in self.calls)]
+        self.stops = {node: stop for node, (stop, _) in enumerate(pairs, 1)}
+        self.depots: tuple[int, ...] = ()
+        # A vehicle that stands at an order's place has a node of its own there.
+        self._places = {id(state.depot): DEPOT}
+        if mixed:
+            self.depots = tuple(map(self.of, state.depot_sites))
+            self.stops |= {node: Stop("depot", self.sites[node].id) for node in self.depots}
+            self.stops[solver.BREAK] = BREAK
+            self.calls = [self._numbered(node, call) for node, call in enumerate(self.calls, 1)]
+        self._nodes = {stop: node for node, stop in self.stops.items()}
+
+    def of(self, site: Site) -> int:
+        if id(site) not in self._places:
+            self._places[id(site)] = len(self.sites)
+            self.sites.append(site)
+        return self._places[id(site)]
+
+    def route(self, stops: Stops) -> tuple[int, ...]:
+        return tuple([self._nodes[stop] for stop in stops if stop in self._nodes])
+
+    def column(self, values: Sequence[float], blank: float) -> Floats:
+        """A value for each node, from those of the stops."""
+        others = len(self.sites) - len(values) - 1
+        return np.array([blank, *values, *[blank] * others], dtype=float)
+
+    def _numbered(self, node: int, call: Call) -> Call:
+        _, opens, due, service, returns, kind, goods, stock, shipment = call
+        if stock and stock.depot:
+            stock = stock._replace(depot=self.of(stock.depot))
+        if shipment is not None:
+            shipment = node + (kind == "pickup")
+        return Call(node, opens, due, service, returns, kind, goods, stock, shipment)

@@ -1,0 +1,116 @@
+"""Which vehicles and orders a replan looks at."""
+
+import heapq
+import math
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import chain, islice
+
+import numpy as np
+
+from dispatcher.core.metric import Site
+from dispatcher.core.state import OrderState, State, VehicleState
+from dispatcher.core.stops import Stops, orders_of
+
+# Plans that differ from the state's, by vehicle.
+Draft = Mapping[str, Stops]
+
+# Memory and time grow with the square of a problem, so a larger day is replanned piece by piece.
+MOST_STOPS = 2500
+MOST_QUEUED = 1200
+FOCUS_SAMPLE = 32  # of the new orders, to judge which routes are near them
+
+
+def most_urgent(orders: Sequence[OrderState], stuck: Container[str] = ()) -> Sequence[OrderState]:
+    """As many as one replan takes. Those that are `stuck` have had their turn."""
+    if len(orders) <= MOST_QUEUED:
+        return orders
+    return heapq.nsmallest(
+        MOST_QUEUED, orders, key=lambda it: (it.id in stuck, -it.priority, it.due)
+    )
+
+
+def bound_to(order: OrderState) -> str | None:
+    """The only vehicle that may serve it."""
+    return order.tied_to or order.pinned
+
+
+def is_spare(vehicle: VehicleState, now: float, mixed: bool) -> bool:
+    """Whether, with no plan, it is as good as any other that stands at the depot."""
+    if not vehicle.available or vehicle.out or vehicle.off:
+        return False
+    return not (mixed and (vehicle.described or vehicle.cargo or vehicle.free > now))
+
+
+def spares(state: State, now: float, mixed: bool, draft: Draft, taken: set[str]) -> Iterator[str]:
+    """The vehicles to call out, in turn."""
+    emptied = (name for name, stops in draft.items() if not stops)
+    for name in chain(emptied, (name for name in state.idle() if name not in draft)):
+        if name not in taken and is_spare(state.vehicle_or_new(name), now, mixed):
+            yield name
+
+
+def usable_plans(
+    state: State, now: float, mixed: bool, draft: Draft, wanted: set[str]
+) -> dict[str, Stops]:
+    """The vehicles that a solver must know one by one, the `wanted` among them."""
+    plans = {name: vehicle.plan for name, vehicle in state.working.items()} | dict(draft)
+    for name in state.ready if mixed else sorted(wanted):
+        plans.setdefault(name, ())
+    usable = {}
+    for name, stops in plans.items():
+        vehicle = state.vehicle_or_new(name)
+        if not vehicle.available or vehicle.off:
+            continue
+        # Without a limit, a fresh vehicle can do all that one on its way back could.
+        replaceable = vehicle.homeward and not (state.finite or vehicle.described)
+        if stops or name in wanted or not (replaceable or is_spare(vehicle, now, mixed)):
+            usable[name] = stops
+    return usable
+
+
+def nearest(
+    state: State, plans: dict[str, Stops], focus: Sequence[Site], most_stops: int, wanted: set[str]
+) -> dict[str, Stops]:
+    """The `wanted` plans and as many as fit of those nearest to the focus."""
+    if sum(len(stops) + 1 for stops in plans.values()) <= most_stops:
+        return plans
+    points, counts = [], []
+    for name, stops in plans.items():
+        route = orders_of(stops)
+        points.append(state.vehicle_or_new(name).site.point)
+        points += [state.orders[stop].point for stop in route]
+        counts.append(len(route) + 1)
+    places, sizes = np.array(points), np.array(counts, dtype=np.int64)
+    gap = np.full(len(places), np.inf)
+    for site in islice(focus, 0, None, max(1, len(focus) // FOCUS_SAMPLE)):
+        gap = np.minimum(gap, np.square(places - site.point).sum(axis=1))
+    gaps = np.minimum.reduceat(gap, sizes.cumsum() - sizes)
+    ranking = np.argsort(gaps, kind="stable")
+    fitting = max(1, int(np.searchsorted(sizes[ranking].cumsum(), most_stops, side="right")))
+    chosen = set(ranking[:fitting].tolist())
+    return {
+        name: stops
+        for index, (name, stops) in enumerate(plans.items())
+        if index in chosen or name in wanted
+    }
+
+
+def admit(orders: list[OrderState], total: float) -> tuple[list[OrderState], list[OrderState]]:
+    """For a solver that plans one trip at a time: what goes on this round of trips, and what
+    waits, when the fleet has no room for everything.
+
+    The most urgent go first. Among equals, those near the oldest order do, so that a trip stays
+    in one area and no order waits for ever.
+    """
+    if sum(order.demand for order in orders) <= total:
+        return orders, []
+    anchor = min(orders, key=lambda order: (order.due, order.placed)).point
+    admitted = set()
+    for order in sorted(
+        orders,
+        key=lambda o: (o.pinned is None, o.due, o.vehicle is None, math.dist(o.point, anchor)),
+    ):
+        if order.demand <= total + 1e-9:
+            admitted.add(order.id)
+            total -= order.demand
+    return [o for o in orders if o.id in admitted], [o for o in orders if o.id not in admitted]

@@ -1,0 +1,120 @@
+"""Where to try an order of a mixed day, and putting it at the best of those places."""
+
+import math
+
+from solvers.compiling import inlined
+from solvers.lns import records as rec
+from solvers.lns.linked_routes import touch
+from solvers.lns.offers import offer_shipment, offer_stop, offer_trip
+from solvers.lns.records import NOWHERE, UNPLANNED, MixedArrays
+from solvers.lns.ruin import list_neighbours
+from solvers.lns.trips import find_spare_visit, offer_another, splice, unsplice
+from solvers.lns.walk import admits, may_serve, walk
+
+NEAR = 30  # an order is tried beside this many neighbours
+FEW_STOPS = 60  # up to this many, every place is tried at once
+
+# The search widens, until it has found a place that makes nothing later than it may be.
+BESIDE_NEIGHBOURS, AT_ENDS, EVERYWHERE, EVEN_LATE = range(4)
+
+
+@inlined
+def put_on_trip(state: MixedArrays, order: int) -> bool:
+    """Put the order at its best place. False if it has none."""
+    run, spot = state.run[0], state.spot[0]
+    find_spare_visit(state)
+    spot.cost, spot.before, spot.harmful = math.inf, NOWHERE, True
+    wide = not run.started or run.size <= FEW_STOPS or state.orders[order].pinned != rec.ANY
+    reach = EVERYWHERE if wide else BESIDE_NEIGHBOURS
+    while True:
+        spot.lenient = reach == EVEN_LATE
+        _list_places(state, order, reach)
+        _offer_places(state, order, reach)
+        if reach == BESIDE_NEIGHBOURS:
+            reach = EVERYWHERE if spot.harmful else AT_ENDS
+        elif reach == EVERYWHERE and spot.harmful and run.timed:
+            reach = EVEN_LATE
+            if run.absence:
+                break
+        else:
+            break
+    if spot.before == NOWHERE or (run.absence and spot.harmful):
+        return False
+    index = state.links[spot.before].route
+    was_empty = state.routes[index].stops == 0
+    touch(state, index)
+    splice(state, order, spot.before, spot.second, spot.depot, spot.visit_follows)
+    if walk(state, index, True)[2] != NOWHERE:  # sums in another order have tipped it over
+        unsplice(state, order, spot.depot)
+        walk(state, index, True)
+        return False
+    run.in_use = max(run.in_use, index + 1)
+    if was_empty:
+        offer_another(state, index)
+    return True
+
+
+@inlined
+def _add_place(state: MixedArrays, link: int) -> None:
+    run = state.run[0]
+    state.places[run.places] = link
+    run.places += 1
+
+
+@inlined
+def _list_places(state: MixedArrays, order: int, reach: int) -> None:
+    run, links = state.run[0], state.links
+    run.places = 0
+    if reach == BESIDE_NEIGHBOURS:
+        first = order - (state.orders[order].role == rec.DROP_SHIPMENT)
+        list_neighbours(state, first)
+        for slot in range(1, min(int(run.k6) + 1, state.neighbours.shape[1])):
+            other = state.neighbours[first, slot]
+            if links[other].route != UNPLANNED and may_serve(state, order, links[other].route):
+                _add_place(state, other)
+                _add_place(state, links[other].prev)
+        return
+    for slot in range(run.offered):
+        route = state.routes[state.offered[slot]]
+        if not may_serve(state, order, state.offered[slot]):
+            continue
+        link = links[route.head].prev
+        while True:
+            _add_place(state, link)
+            if link == route.head:
+                break
+            link = links[link].trip if reach == AT_ENDS and link <= run.size else links[link].prev
+
+
+@inlined
+def _offer_places(state: MixedArrays, stop: int, reach: int) -> None:
+    run, order = state.run[0], state.orders[stop]
+    if order.role == rec.DROP_SHIPMENT:
+        for slot in range(run.places):
+            offer_shipment(state, stop, state.places[slot])
+    else:
+        for slot in range(run.places):
+            offer_stop(state, stop, state.places[slot])
+    needs_depot = order.role != rec.DROP_CARGO or order.returns
+    for slot in range(run.places if needs_depot and reach != BESIDE_NEIGHBOURS else 0):
+        before = state.places[slot]
+        route = state.routes[state.links[before].route]
+        if route.reloads or (route.may_visit and before == route.head):
+            _offer_new_trips(state, stop, before)
+
+
+@inlined
+def _offer_new_trips(state: MixedArrays, stop: int, before: int) -> None:
+    size, order, link = state.run[0].size, state.orders[stop], state.links[before]
+    route = state.routes[link.route]
+    for option in range(2 * len(state.depots)):
+        depot, visit_follows = state.depots[option // 2], option % 2 == 1
+        if visit_follows:
+            sensible = route.reloads and before > size and link.next <= size
+        elif before == route.head:
+            sensible = not (route.at_depot and link.here == depot)
+            sensible = sensible and (route.reloads or order.depot == depot or not route.at_depot)
+        else:
+            sensible = before <= size
+        if sensible and (visit_follows or admits(order.depot, depot)):
+            offer_trip(state, stop, before, depot, visit_follows)
