@@ -1,6 +1,7 @@
 """How times, distances, users' text and a day's figures are written for people."""
 
 import math
+import re
 import unicodedata
 from datetime import datetime, timedelta
 
@@ -17,7 +18,8 @@ def plain(text: str) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    plural = re.sub(r"(?<=[^aeou])y$", "ie", noun) + "s"
+    return f"{number:,} {noun if number == 1 else plural}"
 
 
 class Units:
