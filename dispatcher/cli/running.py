@@ -98,7 +98,7 @@ async def _watch(
 def summary_text(state: State, json: bool) -> str:
     if json:
         return msgspec.json.encode(summarise(state)).decode()
-    rows = summary_rows(summarise(state), state.start)
+    rows = summary_rows(summarise(state), state.start, state.under_way)
     width = max(len(name) for name, _ in rows)
     return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
 

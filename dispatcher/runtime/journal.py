@@ -11,7 +11,7 @@ from typing import BinaryIO
 import msgspec
 
 from dispatcher.core.events import Sources
-from dispatcher.files import PRIVATE, flush, flush_folder, replace_file
+from dispatcher.files import PRIVATE, flush, flush_folder
 from dispatcher.log import Log, read_log
 from instances.model import InputError
 
@@ -143,7 +143,3 @@ def opens_live_day(file: BinaryIO) -> bool:
     except ValueError:
         return False
     return isinstance(opening, dict) and opening.get("type") == "start" and "live" in opening
-
-
-def write_private(path: Path, data: bytes) -> None:
-    replace_file(path, data, private=True)

@@ -136,8 +136,10 @@ class SavedFile:
         if changed & TIMES and read.record and "read" in old:
             then = self.file.batcher.as_read_at(read.record, old["read"])
             changed -= {name for name in TIMES if same(old.get(name), then.get(name))}
-            if abs(old.get("time", math.inf) - then.get("time", 0.0)) < 1:
-                changed.discard("time")  # a spreadsheet has dropped the seconds
+            # A spreadsheet drops the seconds, and the first release kept no time of reading.
+            for name in TIMES if "partial" in old else ["time"]:
+                if abs(old.get(name, math.inf) - then.get(name, 0.0)) < 1:
+                    changed.discard(name)
         return changed
 
     def _deletion(self, rows: list[Row]) -> Remark:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.start import Sources, epoch_of
+from dispatcher.core.start import REAL_TIME, Sources, epoch_of
 from dispatcher.core.state import State
 from dispatcher.fleet import NoFleet
 from dispatcher.log import Log
@@ -21,8 +21,6 @@ from dispatcher.runtime.session import Listener, Session
 from dispatcher.runtime.source import Batch
 from feeds.messages import Message
 from feeds.sources.live import feed_name, open_feed
-
-REAL_TIME = 1 / 60  # ticks a second when a tick is a minute
 
 
 class Live(Session):
@@ -176,7 +174,14 @@ class Live(Session):
         self.clock.paused = paused
 
     def _tick_of_day(self) -> float:
-        return self.clock.now if self.begun else self._minutes_since_epoch()
+        timebase = self.reading.timebase
+        if self.begun:
+            return self.clock.now
+        if self.real_time or timebase.used:
+            return self._minutes_since_epoch()
+        # Nothing ties tick 0 to the clock yet, so the wait for the first order does not count.
+        timebase.epoch = datetime.now().astimezone()
+        return 0.0
 
     def _minutes_since_epoch(self) -> float:
         epoch = self.reading.timebase.epoch

@@ -2,6 +2,8 @@
 
 import asyncio
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -143,3 +145,14 @@ async def test_a_slow_save_is_not_taken_for_deleted_rows(quick, tmp_path, monkey
                 await asyncio.sleep(0.1)
         await run.until(lambda: len(run.logged("order")) > 3)
         assert run.logged("order", "x") == [1, 3, 5, 7]
+
+
+async def test_a_journal_of_the_first_release_knows_its_rows_again(quick, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    log = Path(shutil.copy(Path(__file__).parents[1] / "fixtures/version-1-sheet.jsonl", "day.log"))
+    before = len(read(log))
+    saved = "Order No;x;y;Qty;due;note\r\n81;1,5;2;1;900m;ring\r\n;3;4;2;;\r\n;3;4;5;;\r\n"
+    in_place(Path("o.csv"), saved + "b;5;5;3;;\r\nc;6;6;1;;\r\n")
+    async with running(resumed_day(log)) as run:
+        await run.has_read()
+    assert effects(read(log)[before:]) == [("change", "#3"), ("order", "b")]

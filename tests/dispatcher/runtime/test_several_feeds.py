@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+from datetime import timedelta
 
 import pytest
 
@@ -152,3 +153,13 @@ async def test_a_depot_on_earth_shows_the_clock_before_the_first_order(log):
         before = day.now
         await asyncio.sleep(0.02)
         assert day.now > before
+
+
+async def test_the_wait_for_the_first_order_is_not_added_to_its_due_time(log, files):
+    (orders,) = files("")
+    day = new_day(log, orders)
+    day.reading.timebase.epoch -= timedelta(minutes=30)
+    async with running(day) as run:
+        orders.write_text(line("a", due="90m"))
+        await run.until(lambda: run.logged("order"))
+        assert run.logged("order", "t", "due") == [pytest.approx((0, 90), abs=0.01)]
