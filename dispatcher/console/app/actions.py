@@ -7,6 +7,7 @@ from textual import events
 from textual.app import App
 
 from dispatcher.console.app.day_actions import DayActions
+from dispatcher.console.app.hand_actions import HandActions
 from dispatcher.console.app.session_runner import SessionRunner
 from dispatcher.console.drawing.colours import ColourScheme
 from dispatcher.console.model.view import Selection
@@ -23,6 +24,7 @@ class Actions:
     def __init__(self, app: App[None], space: Workspace, runner: SessionRunner | None) -> None:
         self.app, self.space, self.view = app, space, space.view
         self.day = DayActions(app, space, runner)
+        self.hand = HandActions(app, space)
         self._came_from: Pane | None = None  # the pane from which Detail was opened
 
     def pause(self) -> None:
@@ -114,6 +116,12 @@ class Actions:
     def next_pane(self, step: int) -> None:
         panes = self.space.panes
         self.show_pane((panes.index(self.space.pane) + step) % len(panes))
+
+    def follow(self) -> None:
+        space = self.space
+        space.map.follow()
+        if space.map.following and space.map not in space.shown:
+            space.go_to(space.map)
 
     def enlarge(self) -> None:
         self.space.enlarged = not self.space.enlarged

@@ -33,6 +33,7 @@ class Console(TerminalApp):
         self.space = Workspace(view, ColourScheme(theme, colour=self.colour, ascii=ascii))
         self.main = MainScreen(self.space, bell)
         self.actions = Actions(self, self.space, runner)
+        view.alarms.keys = ("!", "X")
         self._refusal: str | None = None  # why the last command did not apply
 
     def get_default_screen(self) -> MainScreen:
@@ -84,18 +85,27 @@ class Console(TerminalApp):
     async def action_help(self) -> None:
         from dispatcher.console.dialogs.help import HelpDialog
 
-        groups = {title: [(c.label, c.title) for c in group] for title, group in GROUPS.items()}
-        await self.push_screen(HelpDialog(groups, self.space.scheme))
+        scheme = self.space.scheme
+        groups = {
+            title: [(c.label(scheme.ascii), c.title) for c in group]
+            for title, group in GROUPS.items()
+        }
+        await self.push_screen(HelpDialog(groups, scheme))
 
     async def action_commands(self) -> None:
         from dispatcher.console.dialogs.command_palette import CommandPalette, PaletteEntry
 
+        space, ascii = self.space, self.space.scheme.ascii
         entries = [
-            PaletteEntry(c.keys.split()[0], c.label, c.title, not c.refusal(self.space))
+            PaletteEntry(c.keys.split()[0], c.label(ascii), c.title, not c.refusal(space))
             for c in COMMANDS
             if c.listed
         ]
         await self.push_screen(CommandPalette(entries, self.space.scheme), self.action_command)
+
+    def action_bell_on_or_off(self) -> None:
+        self.main.rings = not self.main.rings
+        self.notify(f"New alarms {'ring' if self.main.rings else 'do not ring'} the bell.")
 
     def action_suspend_process(self) -> None:
         view = self.space.view

@@ -23,13 +23,14 @@ class Command(NamedTuple):
     acts: bool = False  # on the day, so the view first returns to the present
     listed: bool = True  # in the command palette
 
-    @property
-    def label(self) -> str:
-        return " ".join(_LABELS.get(key, key) for key in self.keys.split())
+    def label(self, ascii: bool) -> str:
+        """In ASCII the arrows keep their names, since `<`, `>` and `v` are keys too."""
+        labels = _LABELS if ascii else _LABELS | _ARROWS
+        return " ".join(labels.get(key, key) for key in self.keys.split())
 
 
-_LABELS = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "esc"}
-_LABELS |= {"pageup": "pgup", "pagedown": "pgdn"}
+_LABELS = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn"}
+_ARROWS = {"up": "↑", "down": "↓", "left": "←", "right": "→"}
 
 PANES = ("map", "vehicles", "orders", "events", "detail", "charts", "timeline", "what-if pane")
 
@@ -55,23 +56,39 @@ GROUPS: dict[str, tuple[Command, ...]] = {
     "Planning": (
         _act("p", "Next policy", lambda a: a.day.cycle("policy", 1)),
         _act("P", "Previous policy", lambda a: a.day.cycle("policy", -1)),
-        _act("s", "Next solver", lambda a: a.day.cycle("solver", 1)),
-        _act("S", "Previous solver", lambda a: a.day.cycle("solver", -1)),
-        _act("d", "Depart now, or patiently", lambda a: a.day.cycle("depart", 1)),
-        _act("o", "Options: policy, solver…", lambda a: a.day.choose_settings()),
+        _act("s", "Next solver", lambda a: a.day.cycle_solver(1)),
+        _act("S", "Previous solver", lambda a: a.day.cycle_solver(-1)),
+        _act("d", "Next rule for departing", lambda a: a.day.cycle("depart", 1)),
+        _act("o", "Options: policy and solver", lambda a: a.day.choose_settings()),
         _act("r", "Replan now", lambda a: a.day.session.send(ReplanNow())),
         _act("x", "Stop the solve early", lambda a: a.day.stop_solve(), needs.solving),
         _act("A", "Adopt the what-if row", lambda a: a.day.adopt(), needs.adoptable),
     ),
-    "Orders and vehicles": (
-        _act("a", "Add an order", lambda a: a.day.add_order()),
-        _act("c", "Cancel the order", lambda a: a.day.cancel_order(), needs.open_order),
-        _act("m", "Move the order and pin it", lambda a: a.day.move_order(), needs.movable),
-        _act("M", "Unpin the order", lambda a: a.day.unpin_order(), needs.pinned),
-        _act("D", "Report the stop done", lambda a: a.day.report_done(), needs.reportable),
-        _act("u", "Vehicle out of service/back", lambda a: a.day.service(), needs.vehicle),
-        _act("g", "Send a holding vehicle now", lambda a: a.day.send_now(), needs.holding),
-        _act("F", "Finish the day", lambda a: a.day.finish(), needs.finishable),
+    "Orders": (
+        _act("a", "Add or quote an order", lambda a: a.hand.add_order()),
+        _act("e", "Change or reopen the order", lambda a: a.hand.change_order(), needs.changeable),
+        _act("c", "Cancel the order", lambda a: a.hand.cancel_order(), needs.open_order),
+        _act("f", "Fail the stop, or retry it", lambda a: a.hand.fail_stop(), needs.open_stop),
+        _act("m", "Move the order and pin it", lambda a: a.hand.move_order(), needs.movable),
+        _act("M", "Unpin the order", lambda a: a.hand.unpin_order(), needs.pinned),
+        _act("D", "Report the stop done", lambda a: a.hand.report_done(), needs.reportable),
+        _act("C", "Report it collected", lambda a: a.hand.report_collected(), needs.collectable),
+        _act("U", "Undo the last action", lambda a: a.hand.undo()),
+        _act("F", "Finish the day", lambda a: a.hand.finish(), needs.finishable),
+    ),
+    "Vehicles": (
+        _act("u", "Out of service, or back in", lambda a: a.hand.service(), needs.vehicle),
+        _act("g", "Send a holding vehicle now", lambda a: a.hand.send_now(), needs.holding),
+        _act("b", "Give the driver a break", lambda a: a.hand.take_break(), needs.in_service),
+        _act("B", "Broken down: stranded", lambda a: a.hand.strand(), needs.not_stranded),
+        _act("L", "Report the vehicle loaded", lambda a: a.hand.report_loaded(), needs.loadable),
+        _act("W", "Driver's link and QR code", lambda a: a.hand.show_link(), needs.link),
+    ),
+    "Alarms": (
+        Command("!", "Go to the next alarm", lambda a: a.view.next_alarm(), needs.alarm),
+        Command("X", "Dismiss the alarm", lambda a: a.view.alarms.dismiss(), needs.alarm),
+        Command("ctrl+x", "Dismiss all alarms", lambda a: a.view.alarms.dismiss_all(), needs.alarm),
+        Command("ctrl+g", "Bell for alarms on/off", lambda a: a.app.run_action("bell_on_or_off")),
     ),
     "Time": (
         Command("space", "Pause, or go on", lambda a: a.pause(), needs.ticking),
@@ -112,7 +129,8 @@ GROUPS: dict[str, tuple[Command, ...]] = {
         Command("z", "Maximise the pane/restore", lambda a: a.enlarge()),
         Command(">", "Zoom the map in", lambda a: a.space.map.steer("in")),
         Command("<", "Zoom the map out", lambda a: a.space.map.steer("out")),
-        Command("0", "Fit the map", lambda a: a.space.map.steer("reset")),
+        Command("0", "Fit the town, or all", lambda a: a.space.map.steer("reset")),
+        Command("T", "Follow the vehicle on/off", lambda a: a.follow(), needs.followable),
     ),
     "Console": (
         Command("t", "Light or dark theme", lambda a: a.toggle_theme()),
@@ -139,18 +157,26 @@ def footer_keys(space: Workspace) -> list[tuple[int, str, str]]:
     """Rank, key and word. Those of the highest rank are left out of a narrow footer."""
     if space.typing:
         return [(0, "enter", "keep the filter"), (0, "esc", "clear it")]
-    view, vehicle = space.view, space.view.vehicle
+    view, vehicle, order = space.view, space.view.vehicle, space.view.order
     paused = view.session.paused if view.session else view.playback.paused
     ended = view.session is not None and view.session.state.ended
     back = vehicle is not None and (not vehicle.available and not vehicle.returns)
     offered = [
         (1, "n", "now" if view.session else "end", view.past),
         (1, "m", "move", True),
+        (1, "e", "change" if order and order.open else "reopen", True),
         (1, "c", "cancel", True),
+        (1, "f", "fail", order is not None or view.state.start.confirmed),
         (1, "M", "unpin", True),
         (1, "D", "done", True),
+        (1, "C", "collected", True),
+        (1, "L", "loaded", order is None),
         (1, "g", "go now", True),
-        (1, "u", "bring back" if back else "take out", view.order is None),
+        (1, "u", "bring back" if back else "take out", order is None),
+        (2, "b", "break", order is None),
+        (3, "B", "stranded", order is None),
+        (2, "W", "link", order is None),
+        (4, "T", "let go" if space.map.following else "follow", order is None),
         (1, "A", "adopt", space.pane is space.what_if),
         (2, "space", "play" if paused else "pause", True),
         (2, "p", "policy", True),
@@ -163,6 +189,7 @@ def footer_keys(space: Workspace) -> list[tuple[int, str, str]]:
         (6, "o", "options", True),
         (4, "w", "what if", space.what_if not in space.shown),
         (2 if view.past or not view.session else 6, "[]", "look back", True),
+        (7, "U", "undo", True),
         (8, "F", "finish", True),
         (1 if space.enlarged else 7, "z", "restore" if space.enlarged else "maximise", True),
     ]

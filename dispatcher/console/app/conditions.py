@@ -1,8 +1,12 @@
 """Why a command does not apply just now. Each gives None when it does."""
 
 from dispatcher.console.model.text import name
+from dispatcher.console.model.view import View
 from dispatcher.console.panes.workspace import Workspace
+from dispatcher.core.state import OrderState
+from dispatcher.core.stops import next_load
 from dispatcher.runtime.replay import Replay
+from dispatcher.web.links import links_of
 
 
 def running(space: Workspace) -> str | None:
@@ -49,31 +53,96 @@ def adoptable(space: Workspace) -> str | None:
     return running(space) or (None if ready else "Choose a policy in the what-if pane (w) first.")
 
 
+def order_in_hand(view: View) -> OrderState | None:
+    """The selected order, or the one that the selected vehicle has left for."""
+    return view.order or (view.vehicle.target if view.vehicle else None)
+
+
+def _closed(order: OrderState | None) -> str | None:
+    if order is None:
+        return "Select an order first."
+    return None if order.open else f"{name(order.id)} is {order.status}."
+
+
 def open_order(space: Workspace) -> str | None:
-    if (order := space.view.order) is None:
-        return running(space) or "Select an order first."
-    return running(space) or (None if order.open else f"{name(order.id)} is {order.status}.")
+    return running(space) or _closed(space.view.order)
 
 
-def movable(space: Workspace) -> str | None:
+def open_stop(space: Workspace) -> str | None:
+    return running(space) or _closed(order_in_hand(space.view))
+
+
+def changeable(space: Workspace) -> str | None:
+    order = space.view.order
+    return running(space) if order and order.status != "served" else open_order(space)
+
+
+def _not_left_for(space: Workspace) -> str | None:
     order = space.view.order
     if order and order.status == "committed":
         return running(space) or f"A vehicle has left for {name(order.id)}, so it cannot move."
     return open_order(space)
 
 
+def movable(space: Workspace) -> str | None:
+    order = space.view.order
+    if order and order.open and order.carrier:
+        goods = f"The goods of {name(order.id)} are on {name(order.carrier)}"
+        return running(space) or f"{goods}, so it cannot move."
+    return _not_left_for(space)
+
+
 def pinned(space: Workspace) -> str | None:
     order = space.view.order
-    return movable(space) or (None if order and order.pinned else "That order is not pinned.")
+    return _not_left_for(space) or (None if order and order.pinned else "That order is not pinned.")
+
+
+def _confirmed(space: Workspace) -> str | None:
+    confirmed = space.view.state.start.confirmed
+    return None if confirmed else "Drivers' reports count only with --confirm."
 
 
 def reportable(space: Workspace) -> str | None:
-    view = space.view
-    if not view.state.start.confirmed:
-        return "Drivers' reports count only with --confirm."
-    if view.order is None and view.vehicle and view.vehicle.target:
-        return running(space)
-    return open_order(space)
+    return _confirmed(space) or open_stop(space)
+
+
+def collectable(space: Workspace) -> str | None:
+    order = order_in_hand(space.view)
+    if (refusal := reportable(space)) or order is None or order.to_collect:
+        return refusal
+    if order.kind == "shipment":
+        return f"{name(order.id)} is on board already."
+    return f"{name(order.id)} is a {order.kind}; only a shipment is collected. D reports it done."
+
+
+def loadable(space: Workspace) -> str | None:
+    chosen = space.view.vehicle
+    if (refusal := _confirmed(space) or vehicle(space)) or chosen is None:
+        return refusal
+    return (
+        None if next_load(space.view.state, chosen) else f"{name(chosen.id)} has nothing to load."
+    )
+
+
+def in_service(space: Workspace) -> str | None:
+    chosen = space.view.vehicle
+    if chosen and (chosen.off or not chosen.available):
+        return running(space) or f"{name(chosen.id)} is not in service."
+    return vehicle(space)
+
+
+def not_stranded(space: Workspace) -> str | None:
+    chosen = space.view.vehicle
+    if chosen and chosen.stranded:
+        return running(space) or f"{name(chosen.id)} is stranded already; u brings it back."
+    return vehicle(space)
+
+
+def link(space: Workspace) -> str | None:
+    session = space.view.session
+    if session and not links_of(session):
+        return running(space) or "Drivers have pages only on a live day with --listen."
+    return vehicle(space)
 
 
 def vehicle(space: Workspace) -> str | None:
@@ -85,6 +154,14 @@ def holding(space: Workspace) -> str | None:
     if chosen and chosen.holds_until is None:
         return running(space) or f"{name(chosen.id)} is not holding."
     return vehicle(space)
+
+
+def alarm(space: Workspace) -> str | None:
+    return None if len(space.view.alarms) else "No alarm is waiting."
+
+
+def followable(space: Workspace) -> str | None:
+    return None if space.map.following or space.view.vehicle else "Select a vehicle first."
 
 
 def suspendable(space: Workspace) -> str | None:

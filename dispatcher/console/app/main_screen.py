@@ -77,6 +77,8 @@ class MainScreen(Screen[None]):
             if isinstance(event, ev.Rejected) and event.source == "console":
                 self.notify(safe(event.reason), title="Refused", severity="error", markup=False)
         self.view.stale |= stale
+        if self.view.alarms.take_news() and self.rings:
+            self.app.bell()
 
     def redraw(self) -> None:
         """A whole frame at once, for a key or a click."""

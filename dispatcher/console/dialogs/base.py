@@ -5,12 +5,14 @@ from typing import ClassVar, TypeVar
 
 from rich.segment import Segment
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.strip import Strip
+from textual.suggester import SuggestFromList
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
@@ -19,6 +21,8 @@ from dispatcher.console.drawing.lines import Line
 from dispatcher.console.model.text import safe
 
 Answer = TypeVar("Answer")
+
+_EDITING = {binding.key: binding.action for binding in Binding.make_bindings(Input.BINDINGS)}
 
 
 class Dialog(ModalScreen[Answer | None]):
@@ -35,32 +39,44 @@ class Dialog(ModalScreen[Answer | None]):
 
     def __init__(self, heading: str) -> None:
         super().__init__()
-        self._heading = heading
+        self._heading, self._fault = heading, Label(id="fault")
+        self._fault.display = False
+        self._entries_by_id: dict[str | None, Input] = {}
 
     def content(self) -> Iterable[Widget]:
         raise NotImplementedError
 
     def compose(self) -> ComposeResult:
-        box = Vertical(*self.content(), Label(id="fault"), id="box")
+        box = Vertical(*self.content(), self._fault, id="box")
         box.border_title, box.border_subtitle = Content(self._heading), Content(self.keys)
         yield box
 
     def on_mount(self) -> None:
-        self.query_one("#fault").display = False
-        if self.focus_chain:
-            self.set_focus(self.focus_chain[0])
+        # Kept, since a timer may still ask for a value while the dialog is being taken apart.
+        self._entries_by_id = {entry.id: entry for entry in self.query(Input)}
+        self.set_focus(self.first_focus())
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        """Mark the row that has the keys. `:focus-within` stays on a row that has lost them."""
+        self.query(".current").remove_class("current")
+        if isinstance(event.widget, Input) and event.widget.parent:
+            event.widget.parent.add_class("current")
+
+    def first_focus(self) -> Widget | None:
+        return next(iter(self.focus_chain), None)
 
     def action_answer(self, answer: Answer | None) -> None:
         if self.is_active:  # a key may be repeated while the dialog closes
             self.dismiss(answer)
 
     def complain(self, fault: object) -> None:
-        label = self.query_one("#fault", Label)
-        label.update(Content(safe(str(fault))))
-        label.display = True
+        """An empty text takes the last complaint away."""
+        self._fault.update(Content(safe(str(fault))))
+        self._fault.display = bool(str(fault))
 
     def value(self, field: str) -> str:
-        return self.query_one(f"#{field}", Input).value.strip()
+        entry = self._entries_by_id.get(field) or self.query_one(f"#{field}", Input)
+        return entry.value.strip()
 
 
 class Choices(OptionList):
@@ -95,10 +111,22 @@ class Confirmation(Dialog[bool]):
         self.action_answer(event.button.id == "yes" or None)
 
 
-def field(name: str, hint: str = "", value: str = "") -> Widget:
-    entry = Input(value, placeholder=hint, id=name, compact=True)
-    entry.cursor_blink = False
-    return Horizontal(Label(name), entry, classes="field")
+class Entry(Input):
+    """One line to type in. The right arrow completes what is typed to one of the `words`."""
+
+    def __init__(self, key: str, value: str, hint: str = "", words: Iterable[str] = ()) -> None:
+        super().__init__(value, hint, id=key, suggester=SuggestFromList(words), compact=True)
+        self.cursor_blink = False
+
+    async def on_key(self, event: events.Key) -> None:
+        # As a binding, a backspace goes round by the app, and letters typed after it overtake it.
+        if action := _EDITING.get(event.key):
+            event.stop().prevent_default()
+            await self.run_action(action)
+
+
+def field(name: str, hint: str = "", value: str = "", words: Iterable[str] = ()) -> Widget:
+    return Horizontal(Label(name), Entry(name, value, hint, words), classes="field")
 
 
 def text_of(line: Line, scheme: ColourScheme) -> Text:

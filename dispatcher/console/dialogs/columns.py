@@ -1,16 +1,17 @@
 """Before a day starts: what a sheet's columns are, and what the sheet does not say."""
 
+import difflib
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import ClassVar, NamedTuple
 
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
-from textual.suggester import SuggestFromList
 from textual.widget import Widget
 from textual.widgets import Input, Label
 
-from dispatcher.console.dialogs.base import Dialog, field
+from dispatcher.console.dialogs.base import Dialog, Entry, field
 from dispatcher.console.model.text import safe
 from feeds.fields.columns import ORDER_FIELDS
 from feeds.sheets.columns import ColumnReport
@@ -26,7 +27,10 @@ FLAGS = {
     "date_order": "dmy or mdy",
     "decimal": "point or comma",
 }
-_COMMON = "id lat lon place demand opens due window service kind name note; empty for not used"
+_HOW = (
+    "Beside a column, type its field: id, lat, lon, place, demand, demand.kg, opens, due, window,"
+    " service, kind, name, note or any other. Leave it empty if it is not used."
+)
 
 
 class Answers(NamedTuple):
@@ -49,23 +53,10 @@ class ColumnsDialog(Dialog[Answers]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "app.focus_next", priority=True),
         Binding("up", "app.focus_previous", priority=True),
-        Binding("ctrl+s", "apply(True)", priority=True),
+        Binding("ctrl+s", "apply(True)"),
     ]
-    DEFAULT_CSS = """
-    ColumnsDialog #box { width: 110 !important; height: 100% !important; padding: 0 1 !important; }
-    ColumnsDialog #sheet { height: 1fr; min-height: 3; scrollbar-size-vertical: 1; }
-    ColumnsDialog #notes { height: auto; max-height: 35%; scrollbar-size-vertical: 1; }
-    .ascii ColumnsDialog VerticalScroll { scrollbar-visibility: hidden; }
-    ColumnsDialog #doubts { width: 100%; color: $warning; }
-    ColumnsDialog #fault { width: 100%; }
-    ColumnsDialog .column { height: 1; }
-    ColumnsDialog .column Label { text-wrap: nowrap; text-overflow: clip; margin-right: 1; }
-    ColumnsDialog .header { width: 24; }
-    ColumnsDialog .samples { width: 1fr; color: $text-muted; }
-    ColumnsDialog .column Input { width: 20 !important; margin-right: 1; }
-    ColumnsDialog .column:focus-within .header { color: $accent; text-style: bold; }
-    """
-    keys = "enter apply and start, ctrl+s also save to the config file, esc leave"
+    DEFAULT_CLASSES = "sheet"
+    keys = "tab next, enter start, ctrl+s save the answers and start, esc leave"
 
     def __init__(
         self,
@@ -84,29 +75,28 @@ class ColumnsDialog(Dialog[Answers]):
     def content(self) -> Iterable[Widget]:
         yield VerticalScroll(Label(id="doubts"), id="notes")
         yield from (field(flag, hint, self._flags.get(flag, "")) for flag, hint in FLAGS.items())
-        yield Label(Content(f"Fields: {_COMMON}"), classes="heading")
+        titles = {"header": "column", "chosen": "is read as", "samples": "first values"}
+        yield Horizontal(*(Label(v, classes=k) for k, v in titles.items()), classes="column titles")
         rows = [self._row(index, column) for index, column in enumerate(self._shown.columns)]
         yield VerticalScroll(*rows, id="sheet", can_focus=False)
+        yield Label(Content(_HOW), id="about")
 
     def _row(self, index: int, column: ColumnReport) -> Widget:
-        entry = Input(
-            column.as_typed,
-            placeholder="not used",
-            suggester=SuggestFromList(ORDER_FIELDS),
-            id=f"column{index}",
-            compact=True,
-        )
-        entry.cursor_blink = False
+        entry = Entry(f"column{index}", column.as_typed, words=ORDER_FIELDS).add_class("chosen")
         header = Label(Content(safe(column.header)), classes="header")
         samples = Label(Content(safe(", ".join(column.samples))), classes="samples")
         return Horizontal(header, entry, samples, classes="column")
 
     def on_mount(self) -> None:
-        self.call_after_refresh(self._begin)
-
-    def _begin(self) -> None:
         self._show(self._shown, shown_before=False)
-        self.query_one("#depot").focus()
+
+    def first_focus(self) -> Widget:
+        """The first thing that is in doubt."""
+        said = " ".join(self._shown.doubts)
+        doubted = [n for n, header in enumerate(self._headers) if repr(header) in said]
+        if doubted and not self._shown.fault:
+            return self.query_one(f"#column{doubted[0]}")
+        return self.query_one("#capacity" if self._shown.fault == "give the capacity" else "#depot")
 
     def on_input_submitted(self) -> None:
         self.action_apply(save=False)
@@ -115,6 +105,14 @@ class ColumnsDialog(Dialog[Answers]):
         """Start, unless the answers bring a fault, or a doubt that the user has not seen."""
         for index, header in enumerate(self._headers):
             if (typed := self.value(f"column{index}").lower()) != self._fields[index]:
+                if typed and (wanted := typed.partition(".")[0]) not in ORDER_FIELDS:
+                    close = difflib.get_close_matches(wanted, ORDER_FIELDS, 1)
+                    self.complain(
+                        f"there is no field {wanted!r}"
+                        + "".join(f"; did you mean {c}?" for c in close)
+                    )
+                    self.set_focus(self.query_one(f"#column{index}"))
+                    return
                 self._chosen[header], self._fields[index] = typed, typed
         flags = {f: self.value(f) for f in FLAGS if self.value(f) != self._flags.get(f, "")}
         answers = Answers(dict(self._chosen), flags, save)
@@ -131,9 +129,7 @@ class ColumnsDialog(Dialog[Answers]):
         self._shown = understood
         self.query_one("#doubts", Label).update(Content("\n".join(map(safe, understood.doubts))))
         self.query_one("#notes").display = bool(understood.doubts)
-        self.query_one("#fault").display = False
-        if understood.fault:
-            self.complain(understood.fault)
+        self.complain(understood.fault)
         said = " ".join([*understood.doubts, understood.fault, ""])
         for flag in list(FLAGS)[2:]:
             row = self.query_one(f"#{flag}").parent
@@ -142,5 +138,8 @@ class ColumnsDialog(Dialog[Answers]):
             row.display = named or (shown_before and row.display)
         now = {column.header: column.as_typed for column in understood.columns}
         for index, header in enumerate(self._headers):
+            entry = self.query_one(f"#column{index}", Input)
+            offered = re.search(rf"--column '?([\w.]+)={re.escape(header)}(?!\w)", said)
+            entry.placeholder = f"not used; {offered[1]}?" if offered else "not used"
             if header in now and not understood.fault:
-                self._fields[index] = self.query_one(f"#column{index}", Input).value = now[header]
+                self._fields[index] = entry.value = now[header]

@@ -17,12 +17,6 @@ from dispatcher.console.drawing.lines import Line, fit
 COLUMN = 37
 KEYS = 10
 
-_MAP = (
-    (phrases.DEPOT, "The depot"),
-    (f"{phrases.QUEUED} {phrases.PLANNED} {phrases.SERVED}", "Queued, planned, served"),
-    (phrases.RISK, "At risk, or late"),
-    ("► ■ ‖ ×", "Drives, stands, holds, out"),
-)
 _MOUSE = (
     ("click", "Select; sort by a heading"),
     ("drag", "Pan; move the time slider"),
@@ -43,7 +37,7 @@ class HelpDialog(Dialog[None]):
 
     def __init__(self, groups: dict[str, list[tuple[str, str]]], scheme: ColourScheme) -> None:
         super().__init__("Keys")
-        self._groups = groups | {"Mouse": list(_MOUSE), "On the map": list(_MAP)}
+        self._groups = groups | {"Mouse": list(_MOUSE), "On the map": list(phrases.LEGEND)}
         self._scheme = scheme
 
     def content(self) -> Iterable[Widget]:

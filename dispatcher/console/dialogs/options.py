@@ -13,6 +13,7 @@ from textual.widgets import Input, Label, OptionList
 from dispatcher.console.dialogs.base import Choices, Dialog, field
 from dispatcher.console.model.text import safe
 from dispatcher.console.model.view import View
+from dispatcher.core.planning.solver_choice import why_unfit
 from dispatcher.core.settings import parsers
 from dispatcher.core.settings.changes import CHANGEABLE, check_setting
 from instances.model import InputError
@@ -67,7 +68,8 @@ class OptionsDialog(Dialog[Changes]):
             defaults = " ".join(f"{p.name}={_default(p)}" for p in parameters(kind))
             entry.placeholder = defaults or "it has no parameters"
             summary = (kind.__doc__ or "").strip().partition("\n")[0]
-            self.query_one("#about", Label).update(Content(safe(f"{solver}: {summary}")))
+            about = why_unfit(self._view.state, solver) or f"{solver}: {summary}"
+            self.query_one("#about", Label).update(Content(safe(about)))
 
     def on_input_submitted(self) -> None:
         self.action_apply()
@@ -85,6 +87,8 @@ class OptionsDialog(Dialog[Changes]):
             changes += [("set", f"{k}={v}") for k, v in wanted.items() if before.get(k) != v]
             for key, value in changes:
                 check_setting(key, value, solver, view.state.parameters)
+                if key == "solver" and (cause := why_unfit(view.state, value)):
+                    raise InputError(cause)
         except InputError as error:
             self.complain(error)
         else:

@@ -1,61 +1,180 @@
-"""The form for an order that is added by hand."""
+"""The forms that add an order, with a quote for it, and that change one."""
 
+import asyncio
+from collections import Counter
 from collections.abc import Iterable
+from typing import ClassVar
 
+from msgspec.structs import replace
+from rich.text import Text
+from textual import events, on, work
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
+from textual.widgets import Input, Static
 
-from dispatcher.console.dialogs.base import Dialog, field
-from dispatcher.core.intake.admission import order_from
-from dispatcher.core.start import epoch_of
-from dispatcher.runtime.live import Live
-from dispatcher.runtime.session import Session
-from feeds.fields.times import Timebase
-from feeds.fields.to_message import message_from
-from feeds.messages import Message, NewOrder
-from feeds.reading import Reading
+from dispatcher.console.dialogs.base import field, text_of
+from dispatcher.console.dialogs.form import MessageForm, axes
+from dispatcher.console.dialogs.order_fields import (
+    DETAILS,
+    has_begun,
+    order_as_text,
+    rows_for,
+    suggestions,
+)
+from dispatcher.console.dialogs.quote import OFFERS, quote_lines
+from dispatcher.console.drawing.colours import ColourScheme
+from dispatcher.console.drawing.lines import Line, wrap
+from dispatcher.console.model.text import name, safe
+from dispatcher.console.model.view import View
+from dispatcher.core.intake.admission import order_from, set_aside
+from dispatcher.core.intake.changes import as_it_stands, changed_order
+from dispatcher.core.planning.quotes import quote
+from dispatcher.core.state import OrderState
+from feeds.messages import BadLine, ChangeOrder, Message, NewOrder
 from instances.model import InputError
 
+TYPING_PAUSE = 0.15  # real seconds after a key before the order is quoted
+QUOTE_EVERY = 2.0  # real seconds, while a live day moves on
 
-class OrderForm(Dialog[Message]):
-    keys = "tab next, enter add, esc close"
 
-    def __init__(self, session: Session) -> None:
-        super().__init__("Add an order")
-        self._session = session
-        start, depot = session.state.start, session.state.depot.place
-        # Until a live day has begun, nothing says on what kind of map it is.
-        self._begun = not isinstance(session, Live) or session.begun
-        self._fields = {"x": f"the depot is at {depot.x:g}", "y": f"the depot is at {depot.y:g}"}
-        if not self._begun:
-            self._fields = {"x": "", "y": "", "lat": "in place of x and y", "lon": ""}
-        elif depot.geographic:
-            self._fields = {"lat": self._fields["y"], "lon": self._fields["x"]}
-        self._fields |= {"demand": "1", "id": "made up if left empty"}
-        if start.rules == "workday":
-            time = "14:30, or 90m from now" if start.clock else "a tick, or 90m from now"
-            self._fields |= {"service": f"{start.service:g}", "opens": time, "due": time}
+class _OrderFields(MessageForm):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+o", "more", priority=True)]
+    DEFAULT_CLASSES = "order"
+
+    def __init__(
+        self, heading: str, view: View, values: dict[str, str], without: str | None = None
+    ) -> None:
+        assert view.session
+        super().__init__(heading, view.session)
+        self.view, self.given = view, values
+        self._rows = rows_for(view.session)
+        for row in self._rows:
+            row.hints.pop(without or "", None)
+        self.fields = [key for row in self._rows for key in row.hints]
 
     def content(self) -> Iterable[Widget]:
-        return (field(name, hint) for name, hint in self._fields.items())
+        words, rows = suggestions(self.session.state), []
+        for hints, usual in self._rows:
+            given = {key: self.given.get(key, "") for key in hints}
+            entries = [
+                field(key, safe(hints[key]), given[key], words.get(key, ())) for key in hints
+            ]
+            for entry in entries[1:]:
+                entry.add_class("second")
+            rows.append(Horizontal(*entries, classes="row"))
+            # Every order has a kind, so that it has one is no reason to show the row.
+            rows[-1].display = usual or any(v not in ("", "pickup") for v in given.values())
+        yield VerticalScroll(*rows, id="fields", can_focus=False)
 
-    def on_input_submitted(self) -> None:
-        state = self._session.state
-        try:
-            order = message_from({name: self.value(name) for name in self._fields}, self._reading())
-            assert isinstance(order, NewOrder)
-            if order.id in state.orders:
-                raise InputError(f"order {order.id!r} exists already")
-            if self._begun:
-                order_from(state, order, 0.0)
-        except InputError as error:
-            self.complain(error)
+    def action_more(self) -> None:
+        hidden = [row for row in self.query(".row") if not row.display]
+        for row in hidden:
+            row.display = True
+        if hidden:
+            self.set_focus(hidden[0].query(Input).first())
+
+    def caution(self, message: Message) -> str:
+        if not has_begun(self.session):
+            return ""
+        state = self.session.state
+        if isinstance(message, NewOrder):
+            order = order_from(state, message, self.session.now)
         else:
-            self.action_answer(order)
+            assert isinstance(message, ChangeOrder)
+            order = changed_order(state, state.orders[message.id], message)
+        return "; ".join(set_aside(state, message, order))
 
-    def _reading(self) -> Reading:
-        session = self._session
-        if isinstance(session, Live):
-            return session.reading
-        timebase = Timebase(epoch_of(session.state.start))
-        timebase.now = lambda: session.now
-        return Reading(timebase)
+
+class OrderForm(_OrderFields):
+    keys = "tab next, ctrl+o more fields, enter add, esc close"
+
+    def __init__(self, view: View, scheme: ColourScheme) -> None:
+        state = view.state
+        kinds = Counter(order.kind for order in state.recent if not order.record.pickup)
+        usual = max(kinds, key=kinds.__getitem__, default=state.start.kind)
+        super().__init__("Add an order", view, {"kind": usual} if usual != state.start.kind else {})
+        self._scheme, self._quoted = scheme, Static(id="quote")
+
+    def content(self) -> Iterable[Widget]:
+        yield from super().content()
+        yield self._quoted
+
+    def message(self) -> NewOrder:
+        state, fields = self.session.state, self.filled(self.fields)
+        if details := {key: fields.pop(key) for key in DETAILS if key in fields}:
+            fields["details"] = details
+        message = self.read(fields)
+        assert isinstance(message, NewOrder)
+        if message.id in state.orders:
+            raise InputError(f"order {message.id!r} exists already")
+        return message
+
+    @on(events.Mount)
+    def _keep_quoting(self) -> None:
+        self._quote()
+        if self.session.live:
+            self.set_interval(QUOTE_EVERY, self._quote)
+
+    @on(Input.Changed)
+    def _typed(self) -> None:
+        self._quote()
+
+    @work(exclusive=True)
+    async def _quote(self) -> None:
+        await asyncio.sleep(TYPING_PAUSE)
+        session = self.session
+        if not self.is_active:
+            return
+        if not has_begun(session):
+            self._show_quote([[("There is no quote before the day's first order.", "dim")]])
+            return
+        if len(self.filled(key for key in self.fields if key in ("x", "y", "lat", "lon"))) < 2:
+            self._show_quote([[("A quote shows here once the order has a place.", "dim")]])
+            return
+        try:
+            message = self.message()
+            # Shielded, since the next key must not cut off a fetch that the day shares.
+            (fetched,) = await asyncio.shield(session.source.by_road([message]))
+            if isinstance(fetched, BadLine):
+                raise InputError(fetched.reason)
+            found = quote(session.state, session.metric, session.now, message, OFFERS)
+        except InputError as error:
+            self._show_quote(wrap([(f"No quote: {safe(str(error))}", "dim")], self._width))
+        else:
+            self._show_quote(quote_lines(self.view, found, self._width))
+
+    @property
+    def _width(self) -> int:
+        return self._quoted.size.width
+
+    def _show_quote(self, lines: list[Line]) -> None:
+        text = Text("\n").join(text_of(line, self._scheme) for line in lines)
+        self._quoted.update(text)
+
+
+class ChangeForm(_OrderFields):
+    """Only what the user has typed over is sent, so that a feed's changes meanwhile stay."""
+
+    keys = "tab next, ctrl+o more fields, enter change, esc close"
+
+    def __init__(self, view: View, order: OrderState) -> None:
+        heading = f"{'Change' if order.open else 'Reopen'} order {name(order.id)}"
+        super().__init__(heading, view, order_as_text(view, as_it_stands(order)), without="id")
+        self._order_id = order.id
+
+    def message(self) -> Message | None:
+        order = self.session.state.orders[self._order_id]
+        changed = {key for key in self.fields if self.value(key) != self.given.get(key, "")}
+        if order.open and not changed:
+            return None
+        place, pickup = (axes(order.place.geographic, prefix) for prefix in ("", "pickup_"))
+        changed |= {axis for pair in (place, pickup) if changed & {*pair} for axis in pair}
+        if not self.filled(place):
+            raise InputError(f"an order needs its place: give {' and '.join(place)}")
+        fields: dict[str, object] = {key: self.value(key) or None for key in changed}
+        if details := {key: fields.pop(key) or "" for key in DETAILS if key in fields}:
+            fields["details"] = details
+        message = self.read({"type": "change", "id": self._order_id, **fields})
+        assert isinstance(message, ChangeOrder)
+        return replace(message, digest="")  # its sender's repeat of the order is still a repeat

@@ -5,6 +5,7 @@ import fcntl
 import json
 import os
 import pty
+import re
 import select
 import signal
 import struct
@@ -19,6 +20,7 @@ from tests.dispatcher.processes import (
     COMMAND,
     FLEET,
     alive,
+    call,
     children,
     feed,
     install_moody_solver,
@@ -45,7 +47,10 @@ class Terminal:
         return "\n".join(self.screen.display)
 
     def shows(self, text):
-        until(lambda: text in self.text(), interval=0.05)
+        try:
+            until(lambda: text in self.text(), interval=0.05)
+        except AssertionError:
+            pytest.fail(f"{text!r} never showed:\n{self.text()}")
 
     def press(self, keys):
         os.write(self.master, keys)
@@ -57,12 +62,12 @@ class Terminal:
 
 
 @contextlib.contextmanager
-def on_terminal(*arguments, **pipes):
+def on_terminal(*arguments, program=COMMAND, **pipes):
     terminal = Terminal()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal.slave) | pipes
     environment = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES")}
     with subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
+        [*program, *map(str, arguments)],
         env=environment | {"TERM": "xterm-256color"},
         start_new_session=True,
         preexec_fn=lambda: fcntl.ioctl(2, termios.TIOCSCTTY, 0),
@@ -143,3 +148,25 @@ def test_a_feed_without_a_fleet_closes_the_console_and_says_what_to_give():
         assert terminal.status_of(process) == 2
         assert termios.tcgetattr(terminal.slave) == terminal.modes
     assert b"give --depot and --capacity" in terminal.output.rpartition(LEAVE_FULL_SCREEN)[2]
+
+
+def test_a_doubtful_sheet_is_asked_about_and_the_answers_are_saved(tmp_path, monkeypatch):
+    sheet, log, config = (tmp_path / name for name in ("day.csv", "day.jsonl", "config.toml"))
+    sheet.write_text("id,x,y,Crates out\na,3,4,12\n")
+    config.write_text("# mine\n")
+    monkeypatch.setenv("DISPATCHER_CONFIG", str(config))
+    command = ("replay", sheet, "--solver", "insertion", "--events", log)
+    with on_terminal(*command) as (terminal, process):
+        terminal.shows("give the depot and the capacity")
+        assert re.search(r"Crates out +not used; demand\? +12", terminal.text())
+        terminal.press(b"0,0\t50\t\t\t\tdemnd\r")
+        terminal.shows("did you mean demand?")
+        terminal.press(b"\x15demand\x13")
+        terminal.shows("served 0/1")
+        terminal.press(b"q")
+        assert terminal.status_of(process) == 0
+        assert termios.tcgetattr(terminal.slave) == terminal.modes
+    assert of(read(log), "order", "demand") == [12]
+    assert config.read_text().startswith("# mine\n")
+    assert json.loads(call(*command, "--headless", "--json").stdout)["distance"] == 10
+    assert of(read(log), "order", "demand") == [12]

@@ -1,9 +1,12 @@
 """The forms and pickers, by what they do to the day."""
 
 import math
+from pathlib import Path
 
 import pytest
+from textual.widgets import OptionList
 
+from dispatcher.console.app.commands import BY_KEY, COMMANDS
 from tests.dispatcher.console.pilot import opened
 from tests.dispatcher.processes import FLEET, line
 
@@ -11,7 +14,7 @@ from tests.dispatcher.processes import FLEET, line
 async def test_the_picker_sets_policy_numbers_departure_and_parameters():
     async with opened() as user:
         await user.press("o", "j", "l", "l", "j", "tab", *"periodic:7", "tab", *"90")
-        await user.press("tab", "tab", "tab", *"rounds=3", "enter")
+        await user.press("tab", "tab", "tab", "tab", *"rounds=3", "enter")
         settings = user.state.settings
         assert (settings.policy, settings.depart, settings.promise) == ("periodic:7", "patient", 90)
         assert user.state.parameters["insertion"] == {"rounds": "3"}
@@ -80,3 +83,18 @@ async def test_the_palette_runs_a_command_by_name():
         await user.until(lambda: user.logged("setting", "value") == ["periodic:50+orders:10"])
         await user.press("ctrl+p", *"add", "enter")
         await user.until(lambda: user.shows("the depot is at 0"))
+
+
+async def test_the_help_the_palette_and_the_manual_name_every_command():
+    async with opened(size=(200, 60)) as user:
+        await user.press("?")
+        text = user.text
+        await user.press("escape", ":")
+        offered = {option.id for option in user.app.screen.query_one(OptionList).options}
+    assert offered >= set("efbBLCU!XTW")
+    manual = (Path(__file__).resolve().parents[4] / "docs/console.md").read_text()
+    for command in COMMANDS:
+        label = command.label(ascii=False)
+        assert f"{label:<10}{command.title}" in text
+        assert f"`{label.split()[0]}`" in manual
+    assert len(BY_KEY) == sum(len(command.keys.split()) for command in COMMANDS)

@@ -1,0 +1,108 @@
+"""Which fields an order's form has on a day, with their hints, and an order's values as text."""
+
+from typing import NamedTuple
+
+from dispatcher.console.dialogs.form import axes, time_hint
+from dispatcher.console.model.text import safe
+from dispatcher.console.model.view import View
+from dispatcher.core.state import State
+from dispatcher.runtime.live import Live
+from dispatcher.runtime.session import Session
+from instances.model import PRIORITIES, Order, OrderFields, Place, fields_of
+
+DETAILS = ("name", "phone", "address", "note")
+_TIMES = ("opens", "due", "pickup_opens", "pickup_due")
+
+
+class FormRow(NamedTuple):
+    hints: dict[str, str]  # by field
+    usual: bool = True  # on this day; the other rows show when the user asks for more
+
+
+def has_begun(session: Session) -> bool:
+    return not isinstance(session, Live) or session.begun
+
+
+def rows_for(session: Session) -> list[FormRow]:
+    state, time = session.state, time_hint(session)
+    start, depot = state.start, state.depot.place
+    mixed, timed = not state.plain or start.kind != "pickup", start.rules == "workday"
+    recent = [order.record for order in state.recent]
+    shipping = start.kind == "shipment" or not start.has_depot or any(o.pickup for o in recent)
+    detailed = any(order.details for order in recent)
+    named = ",".join(f"{amount}=1" for amount in state.amounts if amount)
+    skills = _skills(state)
+    if has_begun(session):
+        at = place_as_text(Place(round(depot.x, 2), round(depot.y, 2), depot.geographic))
+        where = "the depot is at" if start.has_depot else "near"
+        places = [FormRow({axis: f"{where} {number}" for axis, number in at.items()})]
+    else:  # nothing says yet on what kind of map the day is
+        places = [FormRow({"x": "", "y": ""}), FormRow({"lat": "in place of x and y", "lon": ""})]
+    pickups = [
+        FormRow({f"pickup_{axis}": "for a shipment" for axis in row.hints}, shipping)
+        for row in places
+    ]
+    return [
+        *places,
+        FormRow({"demand": f"such as {named}" if named else "1", "id": "made up if left empty"}),
+        *[FormRow({"service": f"{start.service:g}"}), FormRow({"opens": time, "due": time})]
+        * timed,
+        FormRow({"kind": start.kind, "priority": "low, high or urgent"}, mixed),
+        FormRow({"depot": "any", "collect": "what is handed back"}, mixed),
+        FormRow({"needs": f"such as {skills[0]}" if skills else "skills", "vehicle": "any"}, mixed),
+        *pickups,
+        *[FormRow({"pickup_opens": time, "pickup_due": time}, shipping)] * timed,
+        *[FormRow({"pickup_service": "0"}, shipping)] * timed,
+        FormRow({"name": "", "phone": ""}, detailed),
+        FormRow({"address": ""}, detailed),
+        FormRow({"note": ""}, detailed),
+    ]
+
+
+def suggestions(state: State) -> dict[str, list[str]]:
+    """The words that a field completes to."""
+    words = {
+        "kind": ["pickup", "delivery", "shipment"],
+        "priority": list(PRIORITIES),
+        "depot": list(state.depots),
+        "needs": _skills(state),
+        "vehicle": list(state.vehicles),
+    }
+    return {field: [word for word in found if word == safe(word)] for field, found in words.items()}
+
+
+def order_as_text(view: View, order: Order) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for field, value in fields_of(order, OrderFields).items():
+        if value is not None and field not in ("pickup", "details"):
+            values[field] = _time_as_text(view, value) if field in _TIMES else _as_text(value)
+    values |= place_as_text(order.place) | {"kind": order.kind or "pickup"}
+    values |= place_as_text(order.pickup, "pickup_") if order.pickup else {}
+    values |= {key: order.details[key] for key in DETAILS if key in order.details}
+    if word := next((word for word, rank in PRIORITIES.items() if rank == order.priority), None):
+        values["priority"] = word
+    return {field: safe(text).strip() for field, text in values.items()}
+
+
+def place_as_text(place: Place, prefix: str = "") -> dict[str, str]:
+    numbers = (place.y, place.x) if place.geographic else (place.x, place.y)
+    return dict(zip(axes(place.geographic, prefix), map(_as_text, numbers), strict=True))
+
+
+def _time_as_text(view: View, tick: float) -> str:
+    moment, today = view.units.moment(tick), view.units.moment(view.present)
+    if moment is None or today is None:
+        return _as_text(tick)
+    return f"{moment:%H:%M}" if moment.date() == today.date() else f"{moment:%Y-%m-%d %H:%M}"
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{amount}={_as_text(number)}" for amount, number in value.items())
+    if isinstance(value, tuple):
+        return ", ".join(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _skills(state: State) -> list[str]:
+    return sorted({s for vehicle in state.vehicles.values() for s in vehicle.record.skills or ()})
