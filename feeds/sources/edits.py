@@ -12,8 +12,8 @@ from feeds.formats.records import Record
 from feeds.messages import BadLine, Cancel, ChangeOrder, Message, NewOrder, Remark
 from feeds.sources.batches import BATCH, ReadRow
 from feeds.sources.cursor import EDITED
-from feeds.sources.matching import Matching, differences, same
-from feeds.sources.memory import TIMES, FeedMemory, Row, Said, said_by
+from feeds.sources.matching import RowMatching, differences, same
+from feeds.sources.memory import TIMES, FeedMemory, KnownRow, Said, said_by
 from feeds.sources.open_file import OpenFile
 from instances.model import OrderFields, fields_of
 
@@ -38,7 +38,7 @@ class SavedFile:
         self._gone: tuple[int, ...] = ()
         # A deleted row may come back. Without an id it is a new order once the old one is closed.
         old = [row for row in memory.rows.values() if not row.deleted or self._may_return(row)]
-        self._matching = Matching(old, self._said, memory.is_open)
+        self._matching = RowMatching(old, self._said, memory.is_open)
 
     async def compare(self) -> bool:
         """Return False if the file changed meanwhile."""
@@ -107,7 +107,7 @@ class SavedFile:
             else:
                 yield _Edit(read.message, said if read.record else None)
 
-    def _edits_of(self, row: Row, read: ReadRow, said: Said) -> Iterator[_Edit]:
+    def _edits_of(self, row: KnownRow, read: ReadRow, said: Said) -> Iterator[_Edit]:
         message, source, row.line = read.message, self.file.batcher.source, _line(read.message)
         if row.said["type"] == "unknown" or not (
             self._changed(row.said, read, said) or row.deleted
@@ -142,7 +142,7 @@ class SavedFile:
                     changed.discard(name)
         return changed
 
-    def _deletion(self, rows: list[Row]) -> Remark:
+    def _deletion(self, rows: list[KnownRow]) -> Remark:
         source, orders = self.file.batcher.source, [row.order for row in rows if row.order]
         text = f"{source}: " + ("a row was" if len(rows) == 1 else f"{len(rows):,} rows were")
         if not (open_orders := list(filter(self._memory.is_open, orders))):
@@ -155,7 +155,7 @@ class SavedFile:
             text=f"{text} deleted, which cancels nothing; still open: {names}", warning=True
         )
 
-    def _may_return(self, row: Row) -> bool:
+    def _may_return(self, row: KnownRow) -> bool:
         return row.order is not None and ("id" in row.said or self._memory.is_open(row.order))
 
 
@@ -173,7 +173,7 @@ def _change(order: NewOrder, name: str, old: Said, changed: Iterable[str]) -> Ch
     )
 
 
-def _counts(row: Row) -> bool:
+def _counts(row: KnownRow) -> bool:
     """Whether the day has something of this row that the user may think is gone with it."""
     return bool(row.taken) and not row.deleted and "cancelled" not in row.said
 

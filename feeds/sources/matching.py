@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator
 from decimal import Decimal
 
-from feeds.sources.memory import TIMES, Row, Said
+from feeds.sources.memory import TIMES, KnownRow, Said
 
 CLOSE = 1e-6  # spreadsheets save about nine digits of a number
 MOST_COMPARED = 50  # rows that are alike in all else, among which one is looked for by its place
@@ -39,11 +39,13 @@ def differences(old: Said, new: Said) -> set[str]:
     return {key for key in keys - _NOT_SAID if not same(old.get(key), new.get(key))}
 
 
-class Matching:
+class RowMatching:
     """Pairs each new row with at most one old one, by the surest signs first."""
 
-    def __init__(self, old: list[Row], new: list[Said], is_open: Callable[[str], bool]) -> None:
-        self.pairs: dict[int, Row] = {}  # by index among the new
+    def __init__(
+        self, old: list[KnownRow], new: list[Said], is_open: Callable[[str], bool]
+    ) -> None:
+        self.pairs: dict[int, KnownRow] = {}  # by index among the new
         self.left = sorted(old, key=lambda row: (row.deleted, row.taken is None))
         self._new, self._is_open = new, is_open
 
@@ -64,11 +66,11 @@ class Matching:
     def _pair(
         self,
         key: Callable[[Said], Hashable],
-        fits: Callable[[Row, Said], bool] = lambda row, said: True,
+        fits: Callable[[KnownRow, Said], bool] = lambda row, said: True,
     ) -> Iterator[None]:
         if not self.left or len(self.pairs) == len(self._new):
             return
-        alike: dict[Hashable, deque[Row]] = defaultdict(deque)
+        alike: dict[Hashable, deque[KnownRow]] = defaultdict(deque)
         for row in self.left:
             if found := key(row.said):
                 alike[found].append(row)
@@ -83,7 +85,7 @@ class Matching:
         paired = set(self.pairs.values())
         self.left = [row for row in self.left if row not in paired]
 
-    def _was_moved(self, row: Row, said: Said) -> bool:
+    def _was_moved(self, row: KnownRow, said: Said) -> bool:
         """A new place needs a second sign, or a new order would be taken for an old one."""
         old, new = row.said["place"], said["place"]
         kept = [same(old[axis], new[axis]) for axis in "xy"]
@@ -129,7 +131,7 @@ def _same_text(old: str, new: str) -> bool:
     return before == after
 
 
-def _id_was_spoilt(row: Row, said: Said) -> bool:
+def _id_was_spoilt(row: KnownRow, said: Said) -> bool:
     """By a spreadsheet, as 1.23457E+17 or 04-Mar are, or it was only now filled in or removed."""
     old, new = row.said.get("id"), said.get("id")
     if old is None or new is None:
@@ -137,5 +139,5 @@ def _id_was_spoilt(row: Row, said: Said) -> bool:
     return same(old, new) or bool(_MADE_A_DATE.fullmatch(old) and _DATE.fullmatch(new))
 
 
-def _unknown(row: Row, said: Said) -> bool:
+def _unknown(row: KnownRow, said: Said) -> bool:
     return bool(row.said["type"] == "unknown")

@@ -32,7 +32,7 @@ def said_by(message: Message, now: float) -> Said:
 
 
 @dataclass(slots=True, eq=False)
-class Row:
+class KnownRow:
     number: int  # in the order in which rows were first seen, so it outlasts a move
     line: int
     said: Said  # when it was last read
@@ -47,7 +47,7 @@ class FeedMemory:
         self.cursor = Cursor()  # where the journal of a resumed day stops
         self.layout = ""  # how the columns are read, as the journal last had it
         self.is_open: Callable[[str], bool] = lambda order: True
-        self.rows: dict[int, Row] = {}
+        self.rows: dict[int, KnownRow] = {}
         self.last_row = 0
         self.ids: set[str] = set()  # of orders, as the rows write them
         self.deleted: set[str] = set()  # the digests of orders whose rows were deleted
@@ -79,7 +79,7 @@ class FeedMemory:
         if (said := origin.said) is None:
             return
         if (row := self.rows.get(origin.row)) is None:
-            row = self.rows[origin.row] = Row(origin.row, origin.line, said)
+            row = self.rows[origin.row] = KnownRow(origin.row, origin.line, said)
             self.last_row = max(self.last_row, row.number)
         if row.taken is None and said["type"] == "order":
             row.order = said.get("id")
@@ -96,7 +96,7 @@ class FeedMemory:
         if row := self._row_of(origin):
             row.order = order
 
-    def _row_of(self, origin: Origin) -> Row | None:
+    def _row_of(self, origin: Origin) -> KnownRow | None:
         # A message that was held may come from an earlier file, whose rows had the same numbers.
         row = self.rows.get(origin.row)
         return row if row and origin.said in (row.said, row.taken) else None
