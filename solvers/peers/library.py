@@ -36,7 +36,7 @@ class Library(Solver, frozen=True, kw_only=True):
     def solve(self, problem: Problem, search: Search) -> Plan:
         limit = math.inf if search.seconds is None else search.seconds
         deadline = time.perf_counter() + min(limit, self.seconds or math.inf)
-        start, known = insert(problem), len(problem.vehicles)
+        start, known = _completed(problem, problem.current()), len(problem.vehicles)
         # Enough spare vehicles for any good plan. Every one more slows the libraries down.
         spare = min(problem.spare, problem.size, 2 * (len(start) - known) + 3)
         if not problem.size or not known + spare or search.stopped():
@@ -65,9 +65,17 @@ class Library(Solver, frozen=True, kw_only=True):
 
 def better_of(problem: Problem, start: Plan, answer: Plan) -> Plan:
     """The library's answer, with what its model kept out of it, unless the start is better."""
-    answer = insert(problem, tidy(problem, answer))
+    answer = _completed(problem, tidy(problem, answer))
     if fault(problem, answer):
         return start
     if isinstance(problem, MixedProblem):
         return min(answer, start, key=problem.score)
     return min(answer, start, key=lambda plan: (len(problem.left_out(plan)), problem.cost(plan)))
+
+
+def _completed(problem: Problem, plan: Plan) -> Plan:
+    if not isinstance(problem, MixedProblem):
+        return insert(problem, plan)
+    from solvers.lns.driver import complete  # compiled, so only where a day needs it
+
+    return complete(problem, plan)

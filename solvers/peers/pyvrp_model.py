@@ -1,6 +1,5 @@
 """A problem as PyVRP's data, and plans to and from its solutions."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,7 @@ class PyVrpModel:
         costs, toll = self._costs()
         prize = 3 * max(int(matrix.max()) for matrix in whole.costs) + 1
         prize += max(vehicle.fixed_cost for vehicle in whole.vehicles)
-        planned = self._owners = {node: at for at, route in enumerate(start) for node in route}
+        planned = {node for route in start for node in route}
         # An order that is in the plan gives way only to one of a higher priority.
         top = max(
             (order.worth for order in whole.orders if order.stop.node not in planned), default=0
@@ -77,16 +76,11 @@ class PyVrpModel:
         return pyvrp.Solution(self.data, routes)
 
     def plan_of(self, solution: pyvrp.Solution) -> Plan:
-        """Among vehicles that are alike, a route goes to the one that had most of its stops."""
         plan: Plan = [[] for _ in self._whole.vehicles]
-        free = [dict.fromkeys(indices) for indices in self._types]
+        free = [iter(indices) for indices in self._types]
         for route in solution.routes():
-            nodes = [self._nodes[visit.type, visit.idx] for visit in route][1:-1]
-            idle = free[route.vehicle_type()]
-            had = Counter(owner for node in nodes if (owner := self._owners.get(node, -1)) in idle)
-            index = max(had, key=had.__getitem__) if had else next(iter(idle))
-            plan[index] = nodes
-            del idle[index]
+            nodes = [self._nodes[visit.type, visit.idx] for visit in route]
+            plan[next(free[route.vehicle_type()])] = nodes[1:-1]
         return plan
 
     def _activities_of(self, route: list[int]) -> list[Activity]:

@@ -1,121 +1,172 @@
 """`dispatcher solve`"""
 
+import os
 import signal
 import sys
 import threading
-from json import dumps
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dispatcher.cli.flags import Only
+from dispatcher.cli.flags import Only, Without
 from dispatcher.cli.output import OutputFlags
+from dispatcher.core.settings.feeds import FileSettings
 from dispatcher.options import Options
-from instances.model import InputError, Instance
+from instances.model import InputError, Rounding
 
 if TYPE_CHECKING:
-    from dispatcher.hindsight import Hindsight
+    from solvers.base import Progress, Solver
+
+MOST_THREADS = 256
+REDRAW = 0.1  # seconds between two lines of progress
+# A user who sets one of these parameters has chosen how long to search.
+BUDGETS = {"effort", "iterations", "solutions", "seconds"}
+OF_A_RUNNING_DAY = "policy depart promise stability unavailable orders_until confirm"
 
 
 def solve(
     file: Annotated[
-        str, typer.Argument(metavar="FILE|NAME", help="A Kilby, Solomon or VRPLIB file.")
+        str,
+        typer.Argument(
+            metavar="FILE|NAME", help="An instance file, a file of orders, or a name such as demo."
+        ),
     ],
     seconds: Annotated[
         float | None,
-        typer.Option(help="Real seconds to search for. Default: the solver's own budget."),
+        typer.Option(help="Real seconds to search for. Default: 3 for 100 orders, 30 for 10,000."),
     ] = None,
     sol: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan here, as CVRPLIB does.")
     ] = None,
+    rounding: Annotated[
+        Rounding | None,
+        typer.Option(help="How to round each leg; dimacs cuts to tenths. Default: the file's."),
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Cores to search on. Default: all.")
+    ] = None,
     *,
-    options: Annotated[Options, Only("solver parameters seed rules")],
+    options: Annotated[Options, Without(OF_A_RUNNING_DAY)],
+    files: FileSettings,
     output: Annotated[OutputFlags, Only("json")],
 ) -> None:
     """Plan a day with all its orders known at once. Ctrl+C ends the search with its best plan."""
-    from dispatcher.hindsight import WrongPlan, plan_with_hindsight
-    from instances.lookup import load_instance, locate
+    from dispatcher.core.planning.solver_choice import why_unfit
+    from dispatcher.hindsight.known_day import read_known_day
+    from dispatcher.hindsight.output import as_json, as_solution, as_text
+    from dispatcher.hindsight.plan import DayPlan
+    from dispatcher.hindsight.search import (
+        SolverFailed,
+        default_seconds,
+        plan_known_day,
+        prepare_for,
+    )
+    from instances.lookup import locate
     from solvers.base import Search
-    from solvers.registry import make_solver
 
     if seconds is not None and not 0 < seconds <= 1e9:
         raise InputError(f"--seconds {seconds:g}: give a positive number")
+    if threads is not None and not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"--threads {threads}: give a number from 1 to {MOST_THREADS}")
     options = options.checked()
-    instance = load_instance(file)
+    day = read_known_day(file, files, options, rounding)
     if sol:
-        _check_target(sol, locate(file))
-    if later := sum(order.time > 0 for order in instance.orders):
-        _tell(f"{later} orders are placed during the day; solve takes all as known at its start")
+        _check_target(sol, None if file == "-" else locate(file), options.fleet)
+    if cause := why_unfit(day.state, options.solver):
+        raise InputError(cause)
+    for remark in day.remarks:
+        _tell(remark)
 
-    chosen, interrupted = make_solver(options.solver, options.parameters), threading.Event()
-    chosen.prepare()
-    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    solver = _solver(options.solver, options.parameters, threads)
+    if seconds is None and _needs_a_clock(solver, options.parameters):
+        seconds = default_seconds(day)
     try:
-        search = Search(options.seed, seconds, stopped=interrupted.is_set)
-        plan = plan_with_hindsight(instance, chosen, search, options.rules)
-    except WrongPlan as error:
-        _tell(f"the plan of solver {options.solver} is wrong: {error}")
+        with closing(_ProgressLine(seconds)) as line:
+            line.show("Preparing the solver. The first time, compiling it takes a while")
+            prepare_for(day, solver)
+            with _caught_interrupt() as interrupted:
+                search = Search(options.seed, seconds, line.report, interrupted.is_set)
+                plan = DayPlan.of(day, *plan_known_day(day, solver, search))
+    except SolverFailed as error:
+        _tell(f"solver {options.solver} gave no plan: {error}")
         raise typer.Exit(1) from None
-    finally:
-        signal.signal(signal.SIGINT, before)
 
+    if sol:  # first, since a reader of the output may go away
+        sol.write_text(as_solution(plan))
     for name, cause in plan.unplanned.items():
         _tell(f"order {name} is not in the plan: {cause}")
-    print(_as_json(instance, plan) if output.json else _as_text(instance, plan))
-    if sol:
-        sol.write_text(_as_solution(plan))
+    print(as_json(plan) if output.json else as_text(plan))
 
 
-def _check_target(sol: Path, source: Path) -> None:
+def _check_target(sol: Path, source: Path | None, fleet: str | os.PathLike[str] | None) -> None:
     """Before the search, so that a long one is not wasted."""
     if sol.is_dir():
         raise InputError(f"--sol {sol}: is a folder; name a file in it")
     if not sol.parent.is_dir():
         raise InputError(f"--sol {sol}: there is no folder {sol.parent}")
-    if sol.exists() and sol.samefile(source):
-        raise InputError(f"--sol {sol}: that would overwrite the instance; name another file")
+    for what, path in {"instance": source, "fleet": fleet}.items():
+        if path and sol.exists() and sol.samefile(path):
+            raise InputError(f"--sol {sol}: that would overwrite the {what}; name another file")
+
+
+def _solver(name: str, parameters: Mapping[str, object], threads: int | None) -> "Solver":
+    from solvers.registry import make_solver, solver_class
+
+    if "threads" not in solver_class(name).__struct_fields__:
+        if threads and threads > 1:
+            _tell(f"solver {name} uses one thread, whatever --threads says")
+        return make_solver(name, parameters)
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    chosen = threads or parameters.get("threads", min(cores or 1, MOST_THREADS))
+    return make_solver(name, {**parameters, "threads": chosen})
+
+
+def _needs_a_clock(solver: "Solver", parameters: Mapping[str, object]) -> bool:
+    """Whether its own budget is made for the many replans of a day, and too small for one plan."""
+    from solvers.peers.library import Library
+
+    return (solver.anytime or isinstance(solver, Library)) and BUDGETS.isdisjoint(parameters)
+
+
+@contextmanager
+def _caught_interrupt() -> Iterator[threading.Event]:
+    interrupted = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+class _ProgressLine:
+    def __init__(self, seconds: float | None) -> None:
+        self._total = f" of {seconds:.1f}" if seconds else ""
+        self._began: float | None = None
+        self._drawn, self._width = 0.0, 0
+
+    def report(self, progress: "Progress") -> None:
+        now = time.monotonic()
+        self._began = self._began or now
+        if now - self._drawn >= REDRAW:
+            self._drawn = now
+            spent = f"{now - self._began:.1f}{self._total} s"
+            self.show(f"Searching, {spent}: distance {progress.best:,.1f}. Ctrl+C takes it")
+
+    def show(self, text: str) -> None:
+        if sys.stderr.isatty():
+            text = text[: (os.get_terminal_size(2).columns or 80) - 1]
+            print(f"\r{text:{self._width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+            self._width = len(text)
+
+    def close(self) -> None:
+        self.show("")
 
 
 def _tell(text: str) -> None:
     from dispatcher.wording import plain
 
     print(f"dispatcher: {plain(text)}", file=sys.stderr)
-
-
-def _named_routes(instance: Instance, plan: "Hindsight") -> list[list[str]]:
-    return [[instance.orders[stop - 1].id for stop in route] for route in plan.routes]
-
-
-def _as_json(instance: Instance, plan: "Hindsight") -> str:
-    return dumps(
-        {
-            "distance": plan.distance,
-            "routes": _named_routes(instance, plan),
-            "orders": len(instance.orders),
-            "unplanned": list(plan.unplanned),
-            "solver_seconds": round(plan.seconds, 6),
-        }
-    )
-
-
-def _as_solution(plan: "Hindsight") -> str:
-    lines = [f"Route #{n}: {' '.join(map(str, route))}" for n, route in enumerate(plan.routes, 1)]
-    cost = round(plan.distance, 6)
-    return "\n".join([*lines, f"Cost {int(cost) if cost.is_integer() else cost}\n"])
-
-
-def _as_text(instance: Instance, plan: "Hindsight") -> str:
-    from dispatcher.wording import plain
-
-    planned = len(instance.orders) - len(plan.unplanned)
-    lines = [f"{'route':>5} {'distance':>10} {'load':>8}  stops"]
-    rows = zip(plan.routes, plan.lengths, _named_routes(instance, plan), strict=True)
-    for number, (route, length, names) in enumerate(rows, 1):
-        load = sum(instance.orders[stop - 1].demand for stop in route)
-        lines.append(f"{number:>5} {length:>10.2f} {load:>8g}  {' '.join(names)}")
-    lines.append(
-        f"{instance.name}: distance {plan.distance:.2f}, routes {len(plan.routes)},"
-        f" orders {planned} of {len(instance.orders)}, solver {plan.seconds:.2f} s"
-    )
-    return "\n".join(map(plain, lines))

@@ -1,0 +1,183 @@
+"""A planned day as text for people, as JSON, and as a solution file."""
+
+import math
+from json import dumps
+from typing import Any
+
+from dispatcher.core.state import State
+from dispatcher.core.state.amounts import amount_text
+from dispatcher.core.timetable import window
+from dispatcher.hindsight.plan import DayPlan, PlannedStop, VehicleDay
+from dispatcher.wording import Units, count, plain
+from instances.formats.fleet_instance import FleetInstance
+from solvers.routes import Load, plus
+
+
+def as_text(plan: DayPlan) -> str:
+    state = plan.day.state
+    short = plan.day.instance is not None and state.plain and not state.finite
+    return "\n".join(map(plain, _route_table(plan) if short else _timetables(plan)))
+
+
+def as_json(plan: DayPlan) -> str:
+    state = plan.day.state
+    return dumps(
+        {
+            "distance": plan.distance,
+            "routes": [each.vehicle.route for each in plan.vehicles],
+            "orders": plan.orders,
+            "unplanned": list(plan.unplanned),
+            "solver_seconds": round(plan.seconds, 6),
+            "cost": plan.cost,
+            "late": plan.late,
+            "left": len(plan.unplanned),
+            "overtime": sum(each.overtime > 0 for each in plan.vehicles),
+            "missed_breaks": sum(each.missed_break for each in plan.vehicles),
+            "rejected": state.totals.rejected,
+            "reasons": plan.unplanned,
+            "epoch": state.start.epoch if state.start.clock else None,
+            "vehicles": [_vehicle_object(state, each) for each in plan.vehicles],
+        }
+    )
+
+
+def as_solution(plan: DayPlan) -> str:
+    """Depots are numbered from 0, then the orders as in the file, then shipments' first stops."""
+    day, state = plan.day, plan.day.state
+    depots = {site.id: number for number, site in enumerate(state.depot_sites or [state.depot])}
+    own = {name: number for number, name in enumerate(day.order_ids, len(depots))}
+    shipments = [name for name in own if name in state.orders and state.orders[name].to_collect]
+    pickups = {name: number for number, name in enumerate(shipments, len(depots) + len(own))}
+    if isinstance(day.instance, FleetInstance):
+        own, pickups = {name: int(name) for name in own}, dict(day.instance.pickup_numbers)
+    numbers = {"depot": depots, "order": own, "pickup": pickups}
+    lines = []
+    for vehicle in state.vehicles.values():
+        stops = [stop for stop in vehicle.plan if stop.kind != "break"]
+        if vehicle.site.role == "depot" and stops[:1] == [("depot", vehicle.site.id)]:
+            del stops[0]  # every route begins there
+        if stops or state.finite:
+            nodes = "".join(f" {numbers[kind][name]}" for kind, name in stops)
+            lines.append(f"Route #{len(lines) + 1}:{nodes}")
+    cost = round(plan.cost, 6)
+    return "\n".join([*lines, f"Cost {int(cost) if cost.is_integer() else cost}\n"])
+
+
+def _route_table(plan: DayPlan) -> list[str]:
+    lines = [f"{'route':>5} {'distance':>10} {'load':>8}  stops"]
+    for number, each in enumerate(plan.vehicles, 1):
+        stops = " ".join(each.vehicle.route)
+        lines.append(f"{number:>5} {each.distance:>10.2f} {each.fullest[0]:>8g}  {stops}")
+    lines.append(
+        f"{plan.day.name}: distance {plan.distance:.2f}, routes {len(plan.vehicles)},"
+        f" orders {plan.orders - len(plan.unplanned)} of {plan.orders},"
+        f" solver {plan.seconds:.2f} s"
+    )
+    return lines
+
+
+def _timetables(plan: DayPlan) -> list[str]:
+    state = plan.day.state
+    units, lines = Units(state.start), []
+    begins = min((min(each.leaves, each.stops[0].time) for each in plan.vehicles), default=0.0)
+    for each in plan.vehicles:
+        lines += [_heading(each, units), *_aligned(_rows(state, each, begins)), ""]
+    if plan.unplanned:
+        rows = [[name, cause] for name, cause in plan.unplanned.items()]
+        lines += ["Not in the plan", *_aligned(rows), ""]
+    fleet = f"{len(plan.vehicles):,}" + f" of {len(state.vehicles):,}" * state.finite
+    figures = [
+        f"distance {units.distance(plan.distance)}",
+        *[f"cost {plan.cost:,.2f}"] * (not math.isclose(plan.cost, plan.distance)),
+        f"vehicles {fleet}",
+        f"orders {plan.orders - len(plan.unplanned)} of {plan.orders}",
+        f"late {plan.late}",
+        *[f"rejected {state.totals.rejected}"] * (state.totals.rejected > 0),
+        f"solver {plan.seconds:.2f} s",
+    ]
+    return [*lines, f"{plan.day.name}: {', '.join(figures)}"]
+
+
+def _heading(each: VehicleDay, units: Units) -> str:
+    orders = count(len(set(each.vehicle.route)), "order")
+    parts = [f"{orders} in {count(len(each.trips), 'trip')}", units.distance(each.distance)]
+    parts += [f"OVERTIME {units.duration(each.overtime)}"] * (each.overtime > 0)
+    parts += ["MISSES THE BREAK"] * each.missed_break
+    return f"{each.vehicle.id}: {', '.join(parts)}"
+
+
+def _rows(state: State, each: VehicleDay, begins: float) -> list[list[str]]:
+    """Time, action, name, amount, window and notes. Dates count from that of `begins`."""
+    units, vehicle = Units(state.start), each.vehicle
+
+    def time(tick: float) -> str:
+        return units.time(tick, begins)
+
+    rows = []
+    for stop in each.stops:
+        visit, row = stop.visit, [time(stop.time), stop.action]
+        if order := stop.order:
+            opens, due, _ = window(order, stop.action == "collect")
+            hours = f"{time(opens)} to" if opens else "by"
+            hours = (
+                f"{hours} {time(due)}" if due < math.inf else f"from {time(opens)}" * (opens > 0)
+            )
+            notes = [f"LATE by {units.duration(stop.late_by)}"] * (stop.late_by > 0)
+            notes += [order.record.details.get(key, "") for key in ("name", "address")]
+            amount = amount_text(order.goods, state.amounts)
+            row += [order.id, amount, hours, ", ".join(filter(None, notes))]
+        elif stop.action == "break":
+            row.append(units.duration(visit.leaves - visit.starts))
+        else:
+            row.append(state.depot_name(visit.site) or "depot")
+            row += [amount_text(_loaded(stop), state.amounts)] * bool(visit.loads)
+        rows.append(row)
+    if each.stops[0].action != "load" or each.stops[0].visit.site is not vehicle.site:
+        rows.insert(sum(s.time < each.leaves for s in each.stops), [time(each.leaves), "leave"])
+    end = vehicle.end
+    where = state.depot_name(end) or "depot" if end and end.role == "depot" else ""
+    return [*rows, [time(each.ends), "end", where]]
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    rows = [[plain(cell) for cell in row] for row in rows]
+    columns = range(max(map(len, rows)))
+    widths = [max(len(row[at]) for row in rows if at < len(row)) for at in columns]
+    return [
+        "".join(f"  {c:{width}}" for c, width in zip(row, widths, strict=False) if width).rstrip()
+        for row in rows
+    ]
+
+
+def _loaded(stop: PlannedStop) -> Load:
+    goods: Load = ()
+    for order in stop.visit.loads:
+        goods = plus(goods, order.goods)
+    return goods
+
+
+def _vehicle_object(state: State, each: VehicleDay) -> dict[str, Any]:
+    return {
+        "id": each.vehicle.id,
+        "distance": each.distance,
+        "cost": each.cost,
+        "leaves": each.leaves,
+        "ends": each.ends,
+        "overtime": each.overtime,
+        "missed_break": each.missed_break,
+        "trips": each.trips,
+        "stops": [_stop_object(state, stop) for stop in each.stops],
+    }
+
+
+def _stop_object(state: State, stop: PlannedStop) -> dict[str, Any]:
+    visit, names = stop.visit, state.amounts
+    fields: dict[str, Any] = {"action": stop.action, "time": stop.time}
+    if moment := Units(state.start).moment(stop.time):
+        fields["clock"] = f"{moment:%H:%M}"
+    if stop.order:
+        fields |= {"order": stop.order.id, "late_by": stop.late_by}
+    elif stop.action != "break":
+        fields |= {"depot": state.depot_name(visit.site), "orders": [o.id for o in visit.loads]}
+    named = dict(zip(names, visit.load, strict=False))
+    return fields | {"on_board": named if any(names) else visit.load[0]}
