@@ -80,6 +80,8 @@ class Options(RunSettings, frozen=True, kw_only=True):
 
         `messages` are those known so far, for the depots and vehicles that they describe.
         """
+        from dispatcher.core.first_orders import check_solver_fits
+
         given = self.checked()
         starting = starting_fleet(given, fleet, messages, geographic, source or name)
         depot = starting.depot
@@ -92,7 +94,7 @@ class Options(RunSettings, frozen=True, kw_only=True):
             settings["orders_until"] = _moment("orders-until", self.orders_until, timebase)
         speed = given.vehicle_speed or fleet.speed
         straight = "haversine" if depot.geographic else "euclidean"
-        return Start(
+        start = Start(
             **settings,
             t=0.0,
             version=VERSION,
@@ -116,6 +118,8 @@ class Options(RunSettings, frozen=True, kw_only=True):
             epoch=timebase.epoch.isoformat() if timebase.epoch else None,
             clock=timebase.epoch is not None and (timebase.used or depot.geographic),
         )
+        check_solver_fits(start, messages)
+        return start
 
     def replay_start(self, recording: "Recording") -> Start:
         from dispatcher.core.intake.admission import mixture

@@ -16,6 +16,7 @@ from dispatcher.core.intake.orders import OrderMessages
 from dispatcher.core.intake.reports import Reports
 from dispatcher.core.intake.vehicles import VehicleMessages
 from dispatcher.core.planning.replanning import Replanning
+from dispatcher.core.planning.solver_choice import why_unfit
 from dispatcher.core.settings.changes import check_setting
 from feeds import messages as msg
 from feeds.messages import Message, Origin
@@ -130,6 +131,8 @@ class Intake:
     def _change_setting(self, message: msg.ChangeSetting, origin: Origin | None) -> None:
         state, name, value = self._state, message.name, message.value
         check_setting(name, value, state.settings.solver, state.parameters)
+        if name == "solver" and (cause := why_unfit(state, value)):
+            raise InputError(cause)
         now = self._emitter.now
         self._emitter.emit(ev.SettingChanged(t=now, name=name, value=value, origin=origin))
 
