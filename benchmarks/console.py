@@ -1,6 +1,6 @@
 """The console's first frame, key latency and idle cost on a real pseudo-terminal.
 
-    python benchmarks/console.py [start] [keys] [idle]
+    python benchmarks/console.py [start] [keys] [mixed] [idle]
 
 Each stands beside a peer in the same run: a Textual app of one label, which is the floor, and
 one that keeps the same rows in DataTables and updates them cell by cell.
@@ -12,9 +12,10 @@ import random
 import re
 import statistics
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import psutil
 from pseudo_terminal import Terminal
@@ -22,6 +23,7 @@ from pseudo_terminal import Terminal
 DISPATCHER = [sys.executable, "-m", "dispatcher"]
 SIZES = ((80, 24), (120, 40), (200, 60))
 ORDERS, VEHICLES, PRESSES = 2000, 200, 120
+DEPOTS = {"West": 300, "East": 700}
 IDLE_SECONDS = 10
 
 PEER = f"""
@@ -59,11 +61,50 @@ Peer().run()
 BARE, TABLES = [sys.executable, "-c", PEER], [sys.executable, "-c", PEER, "tables"]
 
 Probe = Callable[[list[str]], object]
+Feed = Callable[[random.Random, int], str]
 
 
 def order_lines(luck: random.Random, count: int) -> str:
     places = ({"x": luck.uniform(0, 1000), "y": luck.uniform(0, 1000)} for _ in range(count))
     return "".join(json.dumps(place) + "\n" for place in places)
+
+
+def mixed_lines(luck: random.Random, count: int) -> str:
+    """Named orders of every kind, in two amounts. Some windows are too tight, and raise alarms."""
+    lines = []
+    for line in order_lines(luck, count).splitlines():
+        order = json.loads(line) | {"kind": luck.choice(["delivery"] * 3 + ["pickup", "shipment"])}
+        if order["kind"] == "shipment":
+            order |= {"pickup_x": luck.uniform(0, 1000), "pickup_y": luck.uniform(0, 1000)}
+        order["demand"] = {"kg": luck.randint(5, 25), "m3": luck.randint(1, 4) / 10}
+        order["due"] = luck.uniform(400, 12_000)
+        order["details"] = {"name": f"Shop {luck.randrange(10_000)}", "phone": "555 0100"}
+        lines.append(json.dumps(order) + "\n")
+    return "".join(lines)
+
+
+def fleet_lines() -> str:
+    depots = [{"type": "depot", "id": name, "x": x, "y": 500} for name, x in DEPOTS.items()]
+    rest = {"shift_end": 20_000, "break_opens": 1000, "break_due": 3000, "break_length": 100}
+    vehicles = [
+        {"type": "vehicle", "id": f"v{n + 1}", "capacity": {"kg": 80 + n % 3 * 20, "m3": 2}}
+        | {"depot": list(DEPOTS)[n % 2], **rest}
+        for n in range(VEHICLES)
+    ]
+    return "".join(json.dumps(message) + "\n" for message in depots + vehicles)
+
+
+@contextmanager
+def mixed_day(size: tuple[int, int]) -> Iterator[Terminal]:
+    """Unlike vehicles from two depots, with shifts, breaks and several trips."""
+    with tempfile.NamedTemporaryFile("w", suffix=".jsonl") as fleet:
+        fleet.write(fleet_lines())
+        fleet.flush()
+        with Terminal([*DISPATCHER, "live", "-", "--fleet", fleet.name], size, True) as terminal:
+            terminal.until("solver lns . idle")
+            terminal.pipe(mixed_lines(random.Random(0), ORDERS + 50))
+            terminal.until(r"/2,050 +(queue 0|!)")
+            yield terminal
 
 
 @contextmanager
@@ -88,14 +129,16 @@ def first_frames() -> None:
         print(f"  {name:<34}{statistics.median(seconds):6.2f}{max(seconds):6.2f}")
 
 
-def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed: bool) -> None:
+def latencies(
+    name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed: Feed | None
+) -> None:
     """From writing a key to the end of the first frame in which its probe reads otherwise."""
     luck, delays, busy = random.Random(1), [], []
     psutil.cpu_times_percent()
     for number in range(PRESSES):
         key, probe = keys[number % len(keys)]
         if feed and number % 2:  # new orders keep the solver at work
-            terminal.pipe(order_lines(luck, 1))
+            terminal.pipe(feed(luck, 1))
         terminal.read(luck.uniform(0.02, 0.1))  # so that presses fall anywhere between frames
         for _ in terminal.frames():
             pass
@@ -116,27 +159,29 @@ def latencies(name: str, terminal: Terminal, keys: list[tuple[str, Probe]], feed
     if feed:
         served, known = re.findall(r"served ([\d,]+)/([\d,]+)", terminal.text())[0]
         left = int(known.replace(",", "")) - int(served.replace(",", ""))
-        out = re.findall(r"(\d+) of \d+ out", terminal.text())[0]
+        out = re.findall(r"(\d+) of \d+ on the road", terminal.text())[0]
         row += f"   {left:,} open, {out} vehicles, solver busy {statistics.mean(busy):.0%}"
     print(row)
 
 
-def key_presses() -> None:
+def key_presses(
+    day: Callable[[tuple[int, int]], AbstractContextManager[Terminal]], feed: Feed
+) -> None:
     def found(pattern: str) -> Probe:
         return lambda lines: re.findall(pattern, "\n".join(lines))
 
     # Selecting redraws the map and the detail pane; zooming redraws every route.
-    selected, zoom = found(r"│ (v\d+)  \w+  load"), found(r"Map ─+( ×[\d.]+)?")
+    selected, zoom = found(r"│ (v\d+)  \w[^│]* (?:load \d|until )"), found(r"Map ─+( ×[\d.]+)?")
     keys = [("j", selected), (">", zoom), ("j", selected), ("k", selected), ("<", zoom)]
     print(f"key to screen, median, 95th percentile and most of {PRESSES} (ms)")
     for size in SIZES:
-        with large_day(size) as terminal:
-            latencies(f"dispatcher, {size[0]}x{size[1]}", terminal, keys, feed=True)
+        with day(size) as terminal:
+            latencies(f"dispatcher, {size[0]}x{size[1]}", terminal, keys, feed)
     for name, command in (("bare Textual", BARE), ("DataTables, no map or solver", TABLES)):
         with Terminal(command, SIZES[1]) as terminal:
             terminal.first_sight("quit")
             terminal.read(1)
-            latencies(name, terminal, [("j", lambda lines: lines[0])], feed=False)
+            latencies(name, terminal, [("j", lambda lines: lines[0])], feed=None)
 
 
 def idle_share(name: str, terminal: Terminal) -> None:
@@ -171,7 +216,12 @@ def idling() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"start": first_frames, "keys": key_presses, "idle": idling}
+    parts = {
+        "start": first_frames,
+        "keys": lambda: key_presses(large_day, order_lines),
+        "mixed": lambda: key_presses(mixed_day, mixed_lines),
+        "idle": idling,
+    }
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -108,7 +108,7 @@ class Canvas:
         points = starts.T.repeat(steps, axis=1) + strides.repeat(steps, axis=1) * step
         self.dots(points.T, np.broadcast_to(inks, seen.shape)[seen].repeat(steps))
 
-    def write(self, column: int, row: int, text: str, ink: str | int) -> None:
+    def write(self, column: int, row: int, text: str, ink: str) -> None:
         """This position is in cells. Text goes on last, since only text can cover a wide sign."""
         if not text.isascii():
             text = "".join(f"{c}{_RIGHT_HALF}"[: cell_len(c)] for c in text)
@@ -126,8 +126,7 @@ class Canvas:
             codes[0] = blank
         if codes[last - first : last - first + 1] == [half]:
             codes[last - first - 1] = blank
-        glyphs[first:last] = codes[: last - first]
-        self._inks[row, first:last] = self.ink(ink) if isinstance(ink, str) else ink
+        glyphs[first:last], self._inks[row, first:last] = codes[: last - first], self.ink(ink)
 
     def rule(self, column: int, ink: str) -> None:
         """An upright line that leaves the dots in its way to be seen."""

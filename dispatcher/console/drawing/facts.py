@@ -56,7 +56,7 @@ def _troubles(view: View, order: OrderState) -> list[Line]:
         words = "It will fail when a vehicle gets there"
         troubles.append([(words + phrases.because(order.fails.reason), "warn")])
     if reason := view.state.stuck.get(order.id):
-        troubles.append([(f"No vehicle can take it: {prose(reason)}.", "bad")])
+        troubles.append([(f"Unplanned: {prose(reason)}.", "bad")])
     elif order.status == "queued":
         words = f"Not planned yet: the next replan is {phrases.next_replan(view)}."
         troubles.append([(words, "warn")])

@@ -8,6 +8,7 @@ from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.canvas import Canvas
 
 CELLS_A_LETTER = 12  # of the map, for each one that customers' names may take
+GAP = 2  # cells beyond a name that hold no other sign, to which it might seem to belong
 
 
 class MapLabel(NamedTuple):
@@ -16,6 +17,7 @@ class MapLabel(NamedTuple):
     sign: str
     label: str
     back: str
+    moves: bool = False  # if so it keeps to its side, whatever that hides
 
 
 class MapName(NamedTuple):
@@ -24,7 +26,7 @@ class MapName(NamedTuple):
     column: int
     row: int
     text: str
-    ink: int
+    ink: str
 
 
 def write_labels(canvas: Canvas, tags: list[MapLabel]) -> None:
@@ -36,7 +38,12 @@ def write_labels(canvas: Canvas, tags: list[MapLabel]) -> None:
             continue
         ink, width = f"page bold on {tag.back}", cell_len(tag.label)
         canvas.write(tag.column, tag.row, tag.sign, ink)
-        for first in (tag.column + 1, tag.column - width):
+        sides = [tag.column + 1, tag.column - width]
+        if not tag.moves:
+            sides.sort(
+                key=lambda first: canvas.covered(first, tag.row, width, phrases.SERVED) is None
+            )
+        for first in sides:
             cells = {(column, tag.row) for column in range(first, first + width)}
             if 0 <= first <= canvas.width - width and not cells & taken:
                 canvas.write(first, tag.row, tag.label, ink)
@@ -48,12 +55,16 @@ def write_names(canvas: Canvas, names: list[MapName]) -> None:
     """Each goes on the side of its sign where it hides least, as long as there is room."""
     room = canvas.width * canvas.height // CELLS_A_LETTER
     for column, row, text, ink in names:
-        if (width := cell_len(text) + 2) > room:
+        if (width := cell_len(text) + GAP) > room:
             continue
-        sides = (
-            (canvas.covered(first, row, width, spared=phrases.SERVED), -first)
+        right, left = (
+            canvas.covered(first, row, width, phrases.SERVED)
             for first in (column + 1, column - width)
         )
-        if free := [(hidden, first) for hidden, first in sides if hidden is not None]:
-            canvas.write(-min(free)[1], row, f" {text} ", ink)
-            room -= width
+        if right is not None and (left is None or right <= left):
+            canvas.write(column + 1, row, text, ink)
+        elif left is not None:
+            canvas.write(column - width + GAP, row, text, ink)
+        else:
+            continue
+        room -= width

@@ -18,8 +18,8 @@ from dispatcher.console.drawing.map_points import (
     Point,
     map_points,
 )
-from dispatcher.console.drawing.map_signs import StopSigns, is_roomy
-from dispatcher.console.model.text import name
+from dispatcher.console.drawing.map_signs import LONGEST_NAME, StopSigns, is_roomy
+from dispatcher.console.model.text import clip, name, safe
 from dispatcher.console.model.view import Cached, View
 from dispatcher.core.state import OrderState, VehicleState
 from solvers.problem import Floats
@@ -141,7 +141,7 @@ class MapPicture:
             if vehicle.id == self._lit or (labelled and ink != "faint"):
                 back = "bad" if signs[index] in (phrases.FAILED, phrases.RISK) else ink
                 column, row = map(int, here[index] // (2, 4))
-                labels.append(MapLabel(column, row, signs[index], name(vehicle.id, 8), back))
+                labels.append(MapLabel(column, row, signs[index], name(vehicle.id, 8), back, True))
         return labels
 
     def _draw_selected(self, canvas: Canvas, order: OrderState) -> list[MapLabel]:
@@ -161,7 +161,8 @@ class MapPicture:
     def _depots(self) -> list[MapLabel]:
         state, labels = self._view.state, []
         for depot in state.depot_sites:
-            labels += self._label(depot.point, phrases.DEPOT, name(state.depot_name(depot), 14))
+            text = clip(safe(state.depot_name(depot)), min(LONGEST_NAME, self._size[0] // 5))
+            labels += self._label(depot.point, phrases.DEPOT, text)
         return labels
 
     def _pointer(self, order: OrderState, dot: Floats) -> MapLabel:

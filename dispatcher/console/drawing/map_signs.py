@@ -14,6 +14,7 @@ CELLS_A_SIGN = 10  # with less room than this, a planned stop is a dot and not a
 CELLS_A_COUNT = 40  # and then only the fullest cells show their count, one in this many at most
 MOST_NAMES = 80  # that are offered a place
 LONGEST_NAME = 18
+NAME_INKS = ("dim", "warn", "bad")  # for each of RISKS
 
 
 def is_roomy(canvas: Canvas, dots: Floats) -> bool:
@@ -50,5 +51,5 @@ class StopSigns:
             if cell in names and names[cell].text != text:
                 text = ""  # one name would be taken for all in the cell
             row, column = divmod(cell, canvas.width)
-            names[cell] = MapName(column, row, text, int(inks[at]))
+            names[cell] = MapName(column, row, text, NAME_INKS[risks[at]])
         return [name for name in names.values() if name.text]

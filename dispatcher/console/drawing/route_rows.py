@@ -51,7 +51,8 @@ class RouteRows:
         if vehicle.id not in view.state.working:
             return
         table, trips = view.estimates.table(vehicle), view.trips(vehicle)
-        if vehicle.homeward and table.ahead:
+        ends_there = vehicle.site is vehicle.end and not table.ahead
+        if vehicle.homeward and not (ends_there and vehicle.available):
             yield self._place(vehicle.site, vehicle.arrives)
         numbered = 0
         for visit, trip in zip(table.ahead, trips, strict=True):
@@ -61,8 +62,6 @@ class RouteRows:
             yield RouteRow(visit.order.id if visit.order else "", partial(self._visit, visit))
         if vehicle.end and vehicle.available:
             yield self._place(vehicle.end, table.home)
-        elif vehicle.homeward and not table.ahead:
-            yield self._place(vehicle.site, vehicle.arrives)
 
     def _done(self) -> Iterator[RouteRow]:
         view, vehicle = self._view, self._vehicle

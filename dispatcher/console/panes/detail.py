@@ -9,7 +9,8 @@ from dispatcher.console.panes.base import Pane
 from dispatcher.core.summary import summarise
 from dispatcher.wording import summary_rows
 
-USUAL_ROWS = 5  # of the summary; those after them count what rarely happens
+# Of the summary. The others count what rarely happens.
+USUAL_ROWS = ("distance", "cost", "served", "wait", "vehicles", "replans")
 
 
 class DetailPane(Pane):
@@ -57,12 +58,14 @@ class DetailPane(Pane):
         lines: list[Line] = [
             [("The day has ended", "good bold") if state.ended else ("The day so far", "text bold")]
         ]
-        usual = dict(rows[:USUAL_ROWS])
+        usual = {label: value for label, value in rows if label in USUAL_ROWS}
         if any(vehicle.leg_left(self.view.now) for vehicle in state.working.values()):
             # A summary counts each leg from its start, and the top line only what lies behind.
             distance = self.view.units.distance
             driven = distance(self.view.estimates.distances()[0])
             usual["distance"] = f"{distance(state.totals.distance)} begun, {driven} driven"
         lines += [labelled(f"{label:<8}", value) for label, value in usual.items()]
-        rare = [[(f"{value} ", "text"), (label, "dim")] for label, value in rows[USUAL_ROWS:]]
+        rare = [
+            [(f"{value} ", "text"), (label, "dim")] for label, value in rows if label not in usual
+        ]
         return lines + flow(rare, width)

@@ -8,11 +8,11 @@ from dispatcher.console.drawing.line_widget import LineWidget
 from dispatcher.console.drawing.lines import Line, fit, width_of
 from dispatcher.console.model.text import clip, safe
 from dispatcher.console.panes.base import Pane
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 
 
 class Frame(LineWidget):
-    def __init__(self, space: Workspace) -> None:
+    def __init__(self, space: PaneSpace) -> None:
         super().__init__()
         self._space = space
         self.tabs: list[Pane] = []

@@ -58,8 +58,7 @@ class VehiclesPane(FleetPane):
     def columns(self, width: int) -> list[Column]:
         """A column of figures has a cell to spare, so that no two figures touch."""
         view, estimates, history = self.view, self.view.estimates, self.view.history
-        depots = (len(name(key)) for key in view.state.depots)
-        stop = max(5, min(width // 3, history.longest_id), min(width // 6, max(depots, default=0)))
+        stop = max(5, min(width // 3, history.longest_id))
         places = 1 if view.state.start.depot.lat is not None else 0
         figures = Column.of_figures
 
@@ -123,8 +122,8 @@ class VehiclesPane(FleetPane):
         names, fleet = self.view.state.amounts or ("",), self.rows()
         largest = self._largest.get(self._capacities, len(fleet), len(names))
         titles = [name(key, 8) or "load" for key in names]
-        cells = [2 * len(amount(most)) + 1 if most else 5 for most in largest]
-        cells = [max(len(title), size) + 1 for title, size in zip(titles, cells, strict=True)]
+        cells = [_load_cells(most) + 1 + len(amount(most)) for most in largest]
+        cells = [max(len(title) + 1, size) for title, size in zip(titles, cells, strict=True)]
         if width < NARROW or sum(cells) > width // 3:
             return [Column("load", 5, _as_share, lambda v: _share(v) or 0.0, 2, True)]
         return [
@@ -157,7 +156,9 @@ class VehiclesPane(FleetPane):
     def _next(self, width: int, vehicle: VehicleState) -> Line:
         view = self.view
         if vehicle.homeward:
-            return [(name(phrases.depot_name(view, vehicle.site), width), "dim")]
+            several = len(view.state.depot_sites) > 1
+            depot = phrases.DEPOT + phrases.depot_name(view, vehicle.site) if several else "depot"
+            return [(depot, "dim")]
         if not self._stops(vehicle):
             return []
         order = vehicle.target or view.state.orders[vehicle.route[0]]
@@ -190,7 +191,13 @@ def _load(at: int, vehicle: VehicleState) -> Line:
     load, most = vehicle.on_board[at], vehicle.capacity[at]
     if most == math.inf:
         return [(amount(load), "text")]
-    # A fraction may be longer than the limit, for which the column has room.
-    limit = amount(most)
-    text = amount(load) if len(amount(load)) <= len(limit) + 1 else figure(load, len(limit) + 1, 1)
-    return [(text, "text"), (f"/{limit}", "dim")]
+    text, cells = amount(load), _load_cells(most)
+    return [
+        (text if len(text) <= cells else figure(load, cells, 1), "text"),
+        (f"/{amount(most)}", "dim"),
+    ]
+
+
+def _load_cells(most: float) -> int:
+    """For a load of up to `most`, with one to spare. A small amount needs its decimals."""
+    return 4 if most < 10 else len(amount(most)) + 1

@@ -16,7 +16,7 @@ from dispatcher.console.panes.vehicles import VehiclesPane
 from dispatcher.console.panes.whatif import WhatIfPane
 
 
-class Workspace:
+class PaneSpace:
     def __init__(self, view: View, scheme: ColourScheme) -> None:
         self.view, self.scheme = view, scheme
         self.map, self.vehicles, self.orders = MapPane(view), VehiclesPane(view), OrdersPane(view)
@@ -70,3 +70,6 @@ class Workspace:
 
     def _bring_up(self, pane: Pane) -> None:
         self._recent.sort(key=lambda other: other is not pane)
+
+
+Workspace = PaneSpace

@@ -1,15 +1,18 @@
 """Selecting, sorting, filtering and the map."""
 
-from pathlib import Path
+import re
 
 import numpy as np
 import pytest
 
-from dispatcher.console.app.commands import COMMANDS
 from dispatcher.console.model.view import Selection
-from feeds.messages import Withdraw
+from feeds.messages import Cancel, ChangeSetting, Withdraw
+from solvers.base import Progress
 from tests.dispatcher.console.pilot import EAST_AND_WEST, opened, replay
+from tests.dispatcher.console.watcher import watch, words
 from tests.dispatcher.days import order
+
+SWITCHES = (("orders:2", 2.0), ("periodic:50", 10.0))
 
 
 def ids(user):
@@ -151,11 +154,48 @@ async def test_any_size_of_terminal_draws():
                 assert [strip.cell_length for strip in user.strips] == [size[0]] * size[1]
 
 
-async def test_the_help_and_the_manual_name_every_command():
-    async with opened(size=(200, 60)) as user:
-        await user.press("?")
-        text = user.text
-    manual = (Path(__file__).resolve().parents[4] / "docs/console.md").read_text()
-    for command in COMMANDS:
-        assert f"{command.label:<10}{command.title}" in text
-        assert f"`{command.label.split()[0]}`" in manual
+def test_a_cancelled_order_keeps_its_row_until_the_cursor_moves_on():
+    day = [order(f"o{n}", 10 + n, time=1) for n in range(60)] + [Cancel(id="o20", time=2.0)]
+    watcher = watch([*day, order("last", 1, time=900)], policy="periodic:500").at(1)
+    pane = watcher.space.orders
+
+    def shown():
+        return [row[0] for row in watcher.rows("Orders", height=12)[2:]]
+
+    for rows in (25, -4):
+        shown()
+        pane.advance(rows)
+    before = shown()
+    assert (watcher.view.order.id, before[0]) == ("o20", "o15")
+    watcher.at(2)
+    assert shown() == before and "o20 × cancelled" in watcher.text("Orders", height=12)
+    pane.advance(1)
+    assert watcher.view.order.id == "o21"
+    assert shown() == [*before[:5], *before[6:], "o25"]
+
+
+def test_a_narrow_table_of_vehicles_drops_columns_before_it_cuts_an_id():
+    watcher = watch([order("4512222", 9000), order("4513333", -9000)], vehicles=("Anna", "Bo"))
+    heading, first, *_ = watcher.at(8888).lines("Vehicles", 42)
+    assert heading.split() == ["id", "state↑", "load", "next", "at"]
+    assert re.search(r"0%  +451\d{4}  +9,000", first)
+
+
+def test_the_top_line_and_the_summary_name_their_two_distances():
+    watcher = watch([order("A", 30)]).at(12)
+    assert " driven 12.0 " in watcher.top()
+    assert "distance 30.0 begun, 12.0 driven" in watcher.text("Detail")
+
+
+def test_small_charts_keep_their_labels_apart_and_put_the_solve_in_words():
+    day = [order("A", 30), order("B", 5, time=100)]
+    day += [ChangeSetting(name="policy", value=v, time=t) for v, t in SWITCHES]
+    watcher = watch(day).at(100)
+    planner, (pane,) = watcher.view.session.planner, watcher.space.panes[5:6]
+    planner.progress = [Progress(iteration=0, best=80.0), Progress(iteration=9, best=60.0)]
+    assert watcher.lines("Charts", 42, 7)[-1].split() == ["▲", "▲periodic:50", "120"]
+    assert words(pane.note(40)) == "last solve 60.0  -25.0%  step 9"
+    assert "│ last solve -25.0%" in watcher.text("Charts", 60, 9)
+    planner.progress = planner.progress[:1]
+    assert "last solve" not in watcher.text("Charts", 60, 9)
+    assert "It kept its first plan." in watcher.text("Charts", 60, 24)

@@ -29,6 +29,7 @@ async def test_what_if_offers_patience_where_there_are_deadlines():
     async with opened(replay(promise=200)) as user:
         await user.press("w")
         await user.until(lambda: user.shows(r"online, patient +\d"))
+        assert user.shows("online, forecast")
         await user.click("online, patient")
         assert user.space.what_if.choice == Choice("online", "patient")
         await user.press("enter")
