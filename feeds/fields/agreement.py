@@ -43,8 +43,10 @@ def fits(guess: Guess, holds: Holds, value: object, reading: Reading) -> bool:
         case "number":
             return is_number(value)
         case "duration":
-            clock = stamp_in(value)
-            late = clock and (clock.minutes or 0) > LONGEST_SERVICE and "service" in guess.field
+            minutes = (stamp_in(value) or Stamp(None)).minutes or 0.0
+            if guess.unit == "hours" and "?" in guess.marks:
+                minutes = minutes or 60 * sum(numbers_in([value]))
+            late = minutes > LONGEST_SERVICE and "service" in guess.field
             return reads(read_duration, value, "", POINT) and not late
         case "time":
             if "!" in guess.marks and not guess.unit:
@@ -71,7 +73,7 @@ def fits(guess: Guess, holds: Holds, value: object, reading: Reading) -> bool:
         case "depot":
             return as_text(value) in reading.depots
         case "text" if guess.field == "address":
-            return isinstance(value, str) and not is_number(value)
+            return isinstance(value, str) and not (is_number(value) or is_place(value))
         case "list" if guess.field == "needs" and guess.basis >= Basis.WORDS:
             return reads(read_list, value, "") and bool({*read_list(value, "")} & {*reading.skills})
     return True

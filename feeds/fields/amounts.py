@@ -13,14 +13,15 @@ MEASURES = ("weight", "volume", "count")
 
 def read_amount(value: object, name: str, marks: str = UNKNOWN) -> Amount:
     """Read `4`, `kg=120,m3=0.4` or a JSON object of numbers."""
-    if isinstance(value, list) and len(value) == 1:
-        value = value[0]
-    if isinstance(value, str) and "=" in value:
+    if isinstance(value, str):
+        if "=" not in value:
+            return _not_negative(value, name, marks)
         pairs = [part.partition("=")[::2] for part in _NEXT_PAIR.split(value)]
     elif isinstance(value, dict):
         pairs = list(value.items())
     else:
-        return _not_negative(value, name, marks)
+        only = value[0] if isinstance(value, list) and len(value) == 1 else value
+        return _not_negative(only, name, marks)
     amounts = {
         read_name(key, f"a name in {name}").lower(): _not_negative(number, name, marks)
         for key, number in pairs
@@ -39,9 +40,9 @@ def _not_negative(value: object, name: str, marks: str) -> float:
 
 def is_nothing(amount: object) -> bool:
     """Whether an amount, read or as it was written, is zero or left out."""
-    if isinstance(amount, dict):
-        return all(map(is_nothing, amount.values()))
-    return not (amount.strip("0., ") if isinstance(amount, str) else amount)
+    if isinstance(amount, str):
+        return not amount.strip("0., ")
+    return all(map(is_nothing, amount.values())) if isinstance(amount, dict) else not amount
 
 
 def without_unit(cell: object) -> tuple[object, Unit | None]:

@@ -87,6 +87,7 @@ _ORDER = {
         "amount", "return, pick amount, pick weight, pick count, pick volume, pick?", _GOODS
     ),
     "day": Field("date", "drop date, planned date, service date, end date, pick date", _WHEN),
+    "first_day": Field("date", "start date", f"{_WHEN} drop"),
     "date": Field("date", "placed date, order date, date"),
     "weekday": Field("weekday", "weekday, date", f"{_WHEN} drop pick other"),
     "time": Field("time", "placed, order time, order date!", "time date order placed"),
@@ -99,20 +100,24 @@ _ORDER = {
     "window": Field(
         "window", "window*, time, start time, planned, drop, end", f"{_WHEN} drop start end"
     ),
-    "opens": Field("time", "window start*, start time, start!", f"{_WHEN} drop start"),
+    "opens": Field(
+        "time", "window start*, start time, start!, start time*!", f"{_WHEN} drop start"
+    ),
     "due": Field(
         "time",
-        "window end*, end time, end!, drop time!?, drop date!?, planned time!?, planned!?",
+        "window end*, window stop, end time, end!, end time*!, drop time*!?, drop date!?, "
+        "planned time!?, planned!?",
         f"{_WHEN} drop end",
     ),
     "pickup_service": Field("duration", "pick service, pick duration", "time duration store"),
     "pickup_window": Field("window", "pick", f"{_WHEN} pick store"),
-    "pickup_opens": Field("time", "pick start, pick time!?", f"{_WHEN} pick start"),
+    "pickup_opens": Field("time", "pick start, pick time*!?", f"{_WHEN} pick start"),
     "pickup_due": Field("time", "pick end", f"{_WHEN} pick end"),
     "kind": Field(
         "kind", "kind, pick drop", "order stop service shipment drop pick place customer"
     ),
     "is_pickup": Field("answer", "pick, return", "order pick"),
+    "is_delivery": Field("answer", "drop", "order"),
     "is_depot": Field("answer", "depot"),
     "depot": Field("depot", "depot", "id name start pick"),
     "needs": Field("list", "skills", "planned vehicle driver order"),
@@ -164,7 +169,7 @@ VEHICLE_FIELDS = {
     **_place("end_", "end", "end driver vehicle"),
     "shift": Field("window", "shift, window, time", _HOURS),
     "shift_start": Field("time", "shift start, start time, start window, start!", _HOURS),
-    "shift_end": Field("time", "shift end, end time, end window, end!", _HOURS),
+    "shift_end": Field("time", "shift end, shift stop, end time, end window, end!", _HOURS),
     "max_distance": Field("number", "max distance, distance?", "distance total vehicle date"),
     "max_time": Field(
         "duration",

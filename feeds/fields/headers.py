@@ -151,6 +151,8 @@ def _unit(words: Sequence[str], field: Field, own: str) -> tuple[str, str]:
     measure = next((m for m in measures if any(m in meanings(word) for word in words)), "")
     if unit and (unit.measure == measure or measure in ("", "count")):
         return unit.measure, unit.name
+    if measure and meanings(own) and measure not in meanings(own):
+        own = ""  # `Unit weight` does not hold the day's `units`
     unknown = [word for word in words if not meanings(word)]
     return measure, own or ("" if measure or not unknown else unknown[-1])
 

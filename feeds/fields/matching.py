@@ -6,11 +6,19 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from feeds.fields.agreement import agrees, is_number
+from feeds.fields.agreement import agrees, is_number, numbers_in
 from feeds.fields.amounts import amount_for, amount_name, without_unit
 from feeds.fields.columns import FIELDS, FIRST_FIELDS, PLACE, WINDOWS, Topic
-from feeds.fields.headers import Basis, Guess, guesses, header_meanings, names_a_place, strength
-from feeds.fields.time_units import settle_times
+from feeds.fields.headers import Basis, Guess, guesses, names_a_place, strength
+from feeds.fields.neighbours import (
+    settle_first_day,
+    settle_kind,
+    settle_multiplier,
+    settle_pair,
+    settle_pickup,
+    settle_ready,
+)
+from feeds.fields.time_units import likely_unit, settle_times
 from feeds.fields.values import quoted
 from feeds.fields.words import plain
 from feeds.reading import Reading
@@ -20,8 +28,6 @@ Values = Sequence[Sequence[object]]  # a sample of each column's cells that are 
 Kept = Mapping[str, Guess | None]  # by header, the readings that are settled already
 
 _FORMS = (("x", "y"), ("lat", "lon"))
-_PLACE = (*PLACE, "place")
-_PICKUP_OPENS = {"pickup_opens", "pickup_window"}
 # A bad value under one of these names is a bad row, even where no row has a good one.
 _ALWAYS = ("demand", "time", "opens", "due")
 
@@ -57,13 +63,17 @@ def match(
     for prefix in ("", "pickup_", "start_", "end_"):
         _keep_one_form(taken, prefix)
     if topic == "order":
-        _settle_pickup(taken, filled, in_table)
+        settle_pickup(taken, filled, in_table)
     fresh = {index for index in taken if headers[index] not in kept}
     if reading.by_words:
         settle_times(taken, fresh, values, topic)
         if topic == "order":
-            _settle_ready(taken, fresh, headers)
-            _settle_multiplier(taken, options, filled)
+            free = [i for i in range(len(headers)) if i not in taken and headers[i] not in kept]
+            settle_ready(taken, fresh, headers)
+            settle_multiplier(taken, options, filled)
+            settle_kind(taken, {index: values[index] for index in free})
+            settle_pair(taken, {index: headers[index] for index in free if filled[index]})
+            settle_first_day(taken)
     return [
         Column(header, taken[index], amounts.get(index, ""))
         if index in taken
@@ -95,6 +105,9 @@ def _plausible(
         if agrees(guess, fields[guess.field].holds, cells, reading)
         and (whole or not (guess.field == "id" and "!" in guess.marks))
     ]
+    if not agreed and likely_unit(numbers_in(cells)):  # `Open` and `Close` over 600 and 1400
+        ends = [g for g in found if g.field in WINDOWS["window"] and g.marks == "!"]
+        agreed = [replace(guess, marks="?") for guess in ends]
     if agreed or first.basis >= Basis.WORDS:
         return agreed
     if not in_table:
@@ -201,57 +214,3 @@ def _keep_one_form(taken: dict[int, Guess], prefix: str) -> None:
         if not (basis < Basis.WORDS and number < 2 and min(scored)[0] == guessed):
             for index in found[number]:
                 del taken[index]
-
-
-def _settle_pickup(taken: dict[int, Guess], filled: list[bool], in_table: bool) -> None:
-    """With one place in a row, what is said of a pickup is said of that place."""
-    every = {guess.field for guess in taken.values()}
-    has_place = not every.isdisjoint(_PLACE)
-    if has_place and any(_without_pickup(name) in _PLACE for name in every - {*_PLACE}):
-        for index, guess in list(taken.items()):
-            if guess.field == "collect" and guess.basis >= Basis.WORDS:
-                del taken[index]  # a shipment hands nothing back
-        return
-    stated = {
-        name for i, g in taken.items() if filled[i] for name in WINDOWS.get(g.field, [g.field])
-    }
-    for index, guess in list(taken.items()):
-        name = _without_pickup(guess.field)
-        if name != guess.field and (guess.basis >= Basis.WORDS or (in_table and not has_place)):
-            if stated.isdisjoint(WINDOWS.get(name, [name])):
-                taken[index] = replace(guess, field=name, marks="?")
-            else:
-                del taken[index]
-
-
-def _without_pickup(name: str) -> str:
-    return "place" if name == "pickup" else name.removeprefix("pickup_")
-
-
-def _settle_ready(taken: dict[int, Guess], fresh: set[int], headers: Sequence[str]) -> None:
-    """In a row with two places, what is ready is the goods at the first."""
-    fields = {guess.field for guess in taken.values()}
-    if fields & {"pickup", "pickup_x", "pickup_lat"} and not fields & _PICKUP_OPENS:
-        for index in fresh:
-            guess, meant = taken[index], header_meanings(headers[index])
-            ready = guess.field == "opens" and "ready" in meant and "drop" not in meant
-            if ready and guess.basis != Basis.CHOSEN:
-                taken[index] = replace(guess, field="pickup_opens", marks=guess.marks + "?")
-
-
-def _settle_multiplier(
-    taken: dict[int, Guess], options: list[list[Guess]], filled: list[bool]
-) -> None:
-    """A column of counts has a use beside the weight of one piece, and only there."""
-    per_piece = any("@" in guess.marks for guess in taken.values())
-    for index in [i for i, g in taken.items() if g.field == "multiplier" and not per_piece]:
-        del taken[index]
-    if per_piece and not any(map(counts_pieces, taken.values())):
-        for index, each in enumerate(options):
-            if index not in taken and filled[index] and any(map(counts_pieces, each)):
-                taken[index] = Guess("multiplier", Basis.WORDS)
-                return
-
-
-def counts_pieces(guess: Guess) -> bool:
-    return guess.field == "multiplier" or (guess.field == "demand" and guess.measure == "count")

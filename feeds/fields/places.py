@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from feeds.fields.columns import PLACE
 from feeds.fields.values import quoted, read_number
 from instances.model import InputError, Place
 
@@ -17,10 +18,11 @@ _DEGREES = re.compile(
 )
 _WKT = re.compile(r"POINT ?\((.*)\)", re.IGNORECASE)
 _BETWEEN = [re.compile(mark) for mark in (r"\s*[;|/]\s*", r"\s*,\s+", r"\s+", ",")]
+_AXES = {p: tuple(p + axis for axis in PLACE) for p in ("", "pickup_", "start_", "end_")}
 _LONGEST = 80  # characters in a pair of coordinates
 
 
-def read_coordinate(value: object, name: str, marks: str) -> float:
+def _coordinate(value: object, name: str, marks: str) -> float:
     """Read a number, or degrees such as `48.2°` and `48°12'30"N`."""
     try:
         return read_number(value, name, marks)
@@ -53,18 +55,22 @@ def split_place(value: object, axes: tuple[str, str]) -> dict[str, object]:
 
 def read_place(fields: Mapping[str, object], marks: str, prefix: str = "") -> Place | None:
     """The place whose fields begin with `prefix`, if any of them is stated."""
-    first, second = f"{prefix}x", f"{prefix}y"
-    if geographic := f"{prefix}lat" in fields or f"{prefix}lon" in fields:
+    first, second, lat, lon = _AXES[prefix]
+    if geographic := lat in fields or lon in fields:
         if first in fields or second in fields:
             raise InputError("a place has x and y, or lat and lon, but not both")
-        first, second = f"{prefix}lat", f"{prefix}lon"
+        first, second = lat, lon
     if first not in fields or second not in fields:
         if first not in fields and second not in fields:
             return None
         missing = second if first in fields else first
         raise InputError(f"{missing} is missing from the {prefix.replace('_', ' ')}place")
-    one = read_coordinate(fields[first], first, marks)
-    other = read_coordinate(fields[second], second, marks)
+    try:
+        one = read_number(fields[first], first, marks)
+        other = read_number(fields[second], second, marks)
+    except InputError:
+        one = _coordinate(fields[first], first, marks)
+        other = _coordinate(fields[second], second, marks)
     if not geographic:
         return Place(one, other)
     if abs(one) > 90:

@@ -8,7 +8,8 @@ from feeds.fields.agreement import is_anywhere, is_number
 from feeds.fields.amounts import converted, is_nothing, read_amount, without_unit
 from feeds.fields.columns import DETAILS, FIELDS, FIRST_FIELDS, TYPES, WINDOWS, Topic
 from feeds.fields.headers import Basis, Guess, axes_of, listed
-from feeds.fields.matching import Column, counts_pieces
+from feeds.fields.matching import Column
+from feeds.fields.neighbours import counts_pieces
 from feeds.fields.places import split_place
 from feeds.fields.times import over_midnight
 from feeds.fields.values import as_text, encodable, is_empty, quoted, read_number
@@ -89,7 +90,7 @@ class RowReader:
         fields: Fields = {
             name: cell
             for index, name in self._as_they_are
-            if (cell := cells[index]) is not None and (not isinstance(cell, str) or cell.strip())
+            if (cell := cells[index]) is not None and (type(cell) is not str or cell.strip())
         }
         for index, step, may_be_blank in self._steps:
             if not (is_blank if may_be_blank else is_empty)(cell := cells[index]):
@@ -132,7 +133,9 @@ class RowReader:
             return partial(_distance, name, guess.unit)
         if name == "kind" and guess.basis >= Basis.WORDS:
             return partial(_own_kind, column.header.strip())
-        return {"is_pickup": _is_pickup, "details": _details}.get(name)
+        if name in ("is_pickup", "is_delivery"):
+            return partial(_is_kind, name)
+        return _details if name == "details" else None
 
     def _multiply(self, fields: Fields, count: object, marks: str) -> None:
         if "demand" in fields and not is_blank(count):
@@ -172,7 +175,7 @@ class RowReader:
             name = column.guess.field if column.guess else encodable(column.header)
             if is_empty(cell) and (column.guess is None or name in DETAILS):
                 fields.setdefault("details", {}).setdefault(name, "")
-            elif is_empty(cell) and name not in ("time", "date", "day", "details"):
+            elif is_empty(cell) and name not in ("time", "date", "day", "first_day", "details"):
                 for each in WINDOWS.get(name, (name,)):
                     fields.setdefault(each, None)
 
@@ -244,8 +247,11 @@ def _unknown(name: str, header: str, fields: Fields, cell: object) -> None:
     _detail(encodable(header), fields, cell, "")
 
 
-def _is_pickup(fields: Fields, cell: object, marks: str) -> None:
-    fields["kind"] = "pickup" if read_answer(cell, "is_pickup") else "delivery"
+def _is_kind(name: str, fields: Fields, cell: object, marks: str) -> None:
+    if read_answer(cell, name):
+        fields["kind"] = name.removeprefix("is_")
+    else:
+        fields.setdefault("kind", "delivery" if name == "is_pickup" else "pickup")
 
 
 def read_answer(value: object, name: str) -> bool:
@@ -255,6 +261,9 @@ def read_answer(value: object, name: str) -> bool:
 
 
 def _amount(guess: Guess, amount: str, fields: Fields, cell: object, marks: str) -> None:
+    if not amount and type(cell) is str and cell.isdigit():
+        fields[guess.field] = cell
+        return
     cell, unit = without_unit(cell)
     value = read_amount(cell, guess.field, marks)
     if not isinstance(value, dict):
@@ -310,6 +319,9 @@ def _dated(fields: Fields) -> Fields:
             fields["opens"] = fields["due"] = str(day).removesuffix(" 00:00:00")
     else:
         day = day or placed
+    if "first_day" in fields:
+        _give_date(fields, "opens", fields["first_day"])
+        _give_date(fields, "due", day)
     for opens, due in _ORDER_WINDOWS:
         start, end = stamp_in(fields.get(opens)), stamp_in(fields.get(due))
         overnight = start and end and over_midnight(start.minutes or 0, end.minutes or 0)

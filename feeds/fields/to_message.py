@@ -8,7 +8,7 @@ from typing import Any
 from feeds import messages as msg
 from feeds.fields.agreement import is_number
 from feeds.fields.amounts import read_amount
-from feeds.fields.columns import FIELDS, TYPES, WINDOWS, Topic
+from feeds.fields.columns import ORDER_FIELDS, PLACE, TYPES, VEHICLE_FIELDS, WINDOWS
 from feeds.fields.headers import has_address, type_column
 from feeds.fields.matching import match
 from feeds.fields.places import NEEDS_COORDINATES, read_place
@@ -37,6 +37,8 @@ from instances.model import (
     VehicleFields,
 )
 
+_Reader = Callable[[Any, str, str], object]  # takes a value, its name and the decimal marks
+
 # The messages that only name things: their class, the fields they need and those they may have.
 _NAMING: dict[str, tuple[Callable[..., Message], str, str]] = {
     "cancel": (msg.Cancel, "id", ""),
@@ -58,6 +60,9 @@ _NAMING: dict[str, tuple[Callable[..., Message], str, str]] = {
 _ORDER = {"id", *OrderFields.__struct_fields__} - {"pickup"}
 _VEHICLE = {"id", *VehicleFields.__struct_fields__} - {"start", "end"}
 _IN_FIRST_DIGEST = {"id", "demand", "service", "opens", "due", "details"}
+_PICKUP = {f"pickup_{axis}" for axis in PLACE}
+_ENDS = {*WINDOWS["window"], *WINDOWS["pickup_window"]}
+_BARE = {float, type(None)}
 _MAY_BE_ZERO = ("fixed_cost", "distance_cost", "break_length")
 
 # What each type of message may state, besides `type` and `time`.
@@ -98,13 +103,16 @@ def typed(
 ) -> Message:
     """Make a message of named fields. `marks` is what their table shows of its decimal mark."""
     marks, timebase = reading.marks(marks), reading.timebase
-    kind = fields.get("type", "order")
-    name = kind.strip().lower() if isinstance(kind, str) else ""
     written = timebase.read(fields["time"], "time", marks) if "time" in fields else None
     time = None if written is None else timebase.placed(written)
     common: dict[str, Any] = {"time": time, "origin": origin, "text": text}
+    if "type" not in fields:
+        return _new_order(fields, timebase, marks, written, common)
+    name = kind.strip().lower() if isinstance(kind := fields["type"], str) else ""
     if name in ("order", "change"):
-        return _order(name, fields, timebase, marks, written, common)
+        return (_new_order if name == "order" else _change)(
+            fields, timebase, marks, written, common
+        )
     if name == "vehicle":
         return msg.NewVehicle(**_vehicle(fields, timebase, marks, time), **common)
     if name == "fleet":
@@ -117,15 +125,13 @@ def typed(
 
 
 def _values(
-    fields: Fields, names: set[str], topic: Topic, timebase: Timebase, marks: str
+    fields: Fields, readers: Mapping[str, _Reader | None], timebase: Timebase, marks: str
 ) -> dict[str, Any]:
     """Each of these fields that is stated, read as its kind of value. Times stay as written."""
     values: dict[str, Any] = {}
     for name, value in fields.items():
-        if name in names and value is not None:
-            holds = FIELDS[topic][name].holds
-            read = timebase.read if holds == "time" else _READERS[holds]
-            values[name] = read(value, name, marks)
+        if name in readers and value is not None:
+            values[name] = (readers[name] or timebase.read)(value, name, marks)
     return values
 
 
@@ -150,7 +156,7 @@ def _positive(value: object, name: str, marks: str) -> float:
     return number
 
 
-_READERS: dict[str, Callable[[Any, str, str], object]] = {
+_READERS: dict[str, _Reader | None] = {
     **dict.fromkeys(
         ("id", "text", "vehicle", "depot"), lambda cell, name, _: read_name(cell, name)
     ),
@@ -162,7 +168,10 @@ _READERS: dict[str, Callable[[Any, str, str], object]] = {
     "number": _positive,
     "kind": _kind,
     "priority": _priority,
+    "time": None,  # only the day's clock can read it
 }
+_ORDER_READERS = {name: _READERS[ORDER_FIELDS[name].holds] for name in _ORDER}
+_VEHICLE_READERS = {name: _READERS[VEHICLE_FIELDS[name].holds] for name in _VEHICLE}
 
 
 def _place_window(
@@ -180,57 +189,75 @@ def _place_window(
         values[opens], values[due] = start, end
 
 
-def _order(
-    kind: str,
-    fields: Fields,
-    timebase: Timebase,
-    marks: str,
-    written: Written | None,
-    common: dict[str, Any],
-) -> msg.NewOrder | msg.ChangeOrder:
-    stated = {k: v for k, v in fields.items() if v is not None} if kind == "change" else fields
-    place = read_place(stated, marks)
-    values = _values(fields, _ORDER, "order", timebase, marks)
-    if pickup := read_place(stated, marks, "pickup_"):
-        values["pickup"] = pickup
-    digest, given = _digest(values, place, written), tuple(values)
-    _place_window(values, "window", fields, timebase, common["time"])
-    _place_window(values, "pickup_window", fields, timebase, common["time"])
-    if kind == "order":
-        if place is None:
-            hint = f"; {NEEDS_COORDINATES}" if has_address(fields.get("details", ())) else ""
-            raise InputError(f"no place: give x and y, or lat and lon{hint}")
-        if "details" in values and not all(values["details"].values()):
-            values["details"] = {key: text for key, text in values["details"].items() if text}
-        return msg.NewOrder(place=place, digest=digest, **values, **common)
+def _new_order(
+    fields: Fields, timebase: Timebase, marks: str, written: Written | None, common: dict[str, Any]
+) -> msg.NewOrder:
+    values = _order_values(fields, timebase, marks, written, common["time"])
+    if values["place"] is None:
+        hint = f"; {NEEDS_COORDINATES}" if has_address(fields.get("details", ())) else ""
+        raise InputError(f"no place: give x and y, or lat and lon{hint}")
+    if "details" in values and not all(values["details"].values()):
+        values["details"] = {key: text for key, text in values["details"].items() if text}
+    return msg.NewOrder(**values, **common)
+
+
+def _change(
+    fields: Fields, timebase: Timebase, marks: str, written: Written | None, common: dict[str, Any]
+) -> msg.ChangeOrder:
+    stated = {name: value for name, value in fields.items() if value is not None}
+    values = _order_values(stated, timebase, marks, written, common["time"])
     if "id" not in values:
         raise InputError("a message of type 'change' needs its id")
-    cleared = [name for name in _ORDER if name in fields and name not in stated]
-    if not pickup and any(name in fields for name in ("pickup", "pickup_x", "pickup_lat")):
-        cleared.append("pickup")
-    changed = sorted({*given, *cleared, *["place"] * bool(place)} - {"id"})
-    return msg.ChangeOrder(place=place, digest=digest, stated=tuple(changed), **values, **common)
+    changed = fields.keys() & _ORDER - {"id"}
+    if values["place"]:
+        changed.add("place")
+    if "pickup" in fields or not _PICKUP.isdisjoint(fields):
+        changed.add("pickup")
+    return msg.ChangeOrder(stated=tuple(sorted(changed)), **values, **common)
+
+
+def _order_values(
+    fields: Fields, timebase: Timebase, marks: str, written: Written | None, time: float | None
+) -> dict[str, Any]:
+    place = read_place(fields, marks)
+    values = _values(fields, _ORDER_READERS, timebase, marks)
+    if not _PICKUP.isdisjoint(fields):
+        values["pickup"] = read_place(fields, marks, "pickup_")
+    values["digest"], values["place"] = _digest(values, place, written), place
+    if not _ENDS.isdisjoint(values):
+        _place_window(values, "window", fields, timebase, time)
+        _place_window(values, "pickup_window", fields, timebase, time)
+    return values
 
 
 def _digest(values: dict[str, Any], place: Place | None, placed: Written | None) -> str:
     """What an order says, its details aside. Journals keep digests, so this must not change."""
-
-    def as_written(value: object) -> object:
-        if isinstance(value, dict):
-            return sorted(value.items())
-        return tuple(value[:5]) if isinstance(value, Span | Stamp) else value
-
     get = values.get
     where = (place.x, place.y, place.geographic) if place else ()
-    times = map(as_written, (placed, get("opens"), get("due")))
-    said = (get("id"), *where, as_written(get("demand", 1.0)), get("service"), *times)
-    if others := values.keys() - _IN_FIRST_DIGEST:
-        said += tuple((name, as_written(values[name])) for name in sorted(others))
+    terms: tuple[object, ...] = (
+        get("demand", 1.0),
+        get("service"),
+        placed,
+        get("opens"),
+        get("due"),
+    )
+    if not _BARE.issuperset(map(type, terms)):
+        terms = tuple(map(_as_written, terms))
+    said = (get("id"), *where, *terms)
+    if not _IN_FIRST_DIGEST.issuperset(values):
+        others = sorted(values.keys() - _IN_FIRST_DIGEST)
+        said += tuple((name, _as_written(values[name])) for name in others)
     return blake2b(ascii(said).encode(), digest_size=8).hexdigest()
 
 
+def _as_written(value: object) -> object:
+    if isinstance(value, tuple):
+        return value[:5] if isinstance(value, (Span, Stamp)) else value
+    return sorted(value.items()) if isinstance(value, dict) else value
+
+
 def _vehicle(fields: Fields, timebase: Timebase, marks: str, time: float | None) -> dict[str, Any]:
-    values = _values(fields, _VEHICLE, "vehicle", timebase, marks)
+    values = _values(fields, _VEHICLE_READERS, timebase, marks)
     if "id" not in values:
         raise InputError("a vehicle needs its id")
     if values.get("capacity") == 0:

@@ -53,11 +53,12 @@ def bounded(number: float, name: str) -> float:
 
 def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a number") -> float:
     """Read a finite number. `marks` is what is known of the decimal mark."""
-    if type(value) is float:
-        return bounded(value, name)
+    if type(value) is float or type(value) is int:
+        return value + 0.0 if -MAX_NUMBER <= value <= MAX_NUMBER else bounded(value, name)
     if isinstance(value, str):
-        if marks in (UNKNOWN, SEEN_POINT) and _PLAIN.fullmatch(value):
-            return bounded(float(value), name)
+        if (marks in (UNKNOWN, SEEN_POINT) or value.isdecimal()) and _PLAIN.fullmatch(value):
+            number = float(value)
+            return number + 0.0 if -MAX_NUMBER <= number <= MAX_NUMBER else bounded(number, name)
         text = _with_point(value.strip().replace("−", "-"), name, marks)
         if _PLAIN.fullmatch(text):
             return bounded(float(text), name)
@@ -102,6 +103,8 @@ def mark_shown_by(text: str, name: str) -> str | None:
 
 def read_name(value: object, name: str) -> str:
     """Read an id or a vehicle's name. Text is kept as it is, so 007 is not 7."""
+    if type(value) is str and value.isalnum() and len(value) <= LONGEST_NAME:
+        return value
     if isinstance(value, float) and math.isfinite(value):
         value = int(value) if value.is_integer() else str(value)
     if isinstance(value, bool) or not isinstance(value, (str, int)):

@@ -11,7 +11,7 @@ from instances.model import InputError
 
 Ends = tuple[object, object]  # None for an end that is left open
 
-_BETWEEN = re.compile(r"\s*(?:[-–—‒−~/,;]|\.\.+)\s*|\s+([^\W\d]+)\s+")
+_BETWEEN = re.compile(r"\s*(?:[-–—‒−~/,;]|\.\.+)\s*|\s+([^\W\d]+)(?=\s)")
 _LEADING = re.compile(r"([^\W\d]+)\s+(.*)")
 _HOUR = re.compile(r"(\d\d?)(?:[.h] ?(\d\d)?)? ?(?:uhr|h|hs|hrs?)?")
 _DIGITS = re.compile(r"(\d\d?)[.,h]?([0-5]\d)")
@@ -110,7 +110,7 @@ def _split(cell: str, in_hours: bool) -> Ends | None:
     if (leading := _LEADING.fullmatch(text)) and (side := cell_meaning("window", leading[1])):
         text = leading[2]
     for between in _BETWEEN.finditer(text):
-        first, last = text[: between.start()], text[between.end() :]
+        first, last = text[: between.start()], text[between.end() :].strip()
         joined = not between[1] or cell_meaning("window", between[1]) == "to"
         day_and_month = between[0] == "/" and first.isdecimal()
         if joined and not day_and_month and (ends := _pair(first, last, in_hours)):

@@ -10,6 +10,7 @@ from instances.text import detect_encoding
 LINE_LIMIT = 64 * 1024  # bytes, so that an endless line is not held in memory
 LINE_END = re.compile(rb"[\r\n]")
 _HEAD = 4
+_CR, _LF = b"\r\n"
 _NOT_TEXT = {
     b"PK\x03\x04": "an .xlsx or zip file; `replay` reads .xlsx, and `live` needs it saved as CSV",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
@@ -86,14 +87,14 @@ class ByteBuffer:
     def advance(self, to: int) -> bytes:
         """Pass the bytes before index `to`, and return them."""
         passed = self.data[self.at : to]
-        if passed:
-            self.at += len(passed)
-            self.offset += len(passed)
+        if size := len(passed):
+            self.at += size
+            self.offset += size
             self.checksum = zlib.crc32(passed, self.checksum)
-            self.line += passed.count(b"\n") - (self._after_return and passed.startswith(b"\n"))
-            if b"\r" in passed:
-                self.line += passed.count(b"\r") - passed.count(b"\r\n")
-            self._after_return = passed.endswith(b"\r")
+            self.line += passed.count(_LF) - (self._after_return and passed[0] == _LF)
+            if _CR in passed:
+                self.line += passed.count(_CR) - passed.count(b"\r\n")
+            self._after_return = passed[-1] == _CR
         return passed
 
 

@@ -9,7 +9,8 @@ from instances.model import InputError
 DEEPEST = 32
 
 _STRING = rb'"(?:[^"\\\r\n]++|\\[^\r\n])*+'
-_FLAT = re.compile(rb'\{(?:[^{}\[\]"\r\n]++|' + _STRING + rb'")*+\}')
+FLAT = rb'\{(?:[^{}\[\]"\r\n]++|' + _STRING + rb'")*+\}'
+_FLAT = re.compile(FLAT)
 _TOKEN = re.compile(_STRING + rb'"?|[{}\[\]\r\n]')
 _STRINGS = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _BRACKET = re.compile(r"[{}\[\]]")

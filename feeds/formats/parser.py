@@ -7,7 +7,7 @@ from feeds.fields.values import quoted
 from feeds.formats import last_row
 from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT, ByteBuffer, decoded
 from feeds.formats.header_row import MOST_TITLES, no_header
-from feeds.formats.json_objects import object_end, read_object
+from feeds.formats.json_objects import FLAT, object_end, read_object
 from feeds.formats.records import Record
 from feeds.formats.row_ends import NUMBER, STRAY_QUOTE, quotes_are_closed, row_end, swallows_rows
 from feeds.formats.table import (
@@ -27,6 +27,8 @@ _BETWEEN_ROWS = re.compile(rb"(?:" + _BLANK + rb")*+")
 _BETWEEN_OBJECTS = re.compile(rb"(?:" + _BLANK + rb"|[ \t,\x1e]++)*+")
 _JSON = re.compile(rb"[ \t\x1e]*+(?:(\{)|(\[)\s*+([{\]]|\Z))")
 _OBJECT_AMONG_ROWS = re.compile(rb'\{ *"')
+_PLAIN_ROW = re.compile(rb'\n?+([^\r\n"\0\x1a\xef][^\r\n"\x1a]*+)[\r\n]')
+_FLAT_OBJECT = re.compile(rb"[\r\n]*+(" + FLAT + rb")")
 _JUNK_END = re.compile(rb"[{\],\r\n]")
 _NEXT_OBJECT = re.compile(rb"\}\s{0,99},?\s{0,99}(?=\{)")
 _TOO_LONG = f"longer than the limit of {LINE_LIMIT // 1024} KiB"
@@ -81,11 +83,31 @@ class Parser:
         """
         going = True
         while going:
+            if not (self._heading or self._skipping or self._taken or self._in_array):
+                yield from self._plain_rows(self.table) if self.table else self._flat_objects()
             going = self._step(quiet)
             if not going:
                 self._settle(quiet, more_files)
             while self._ready:
                 yield self._ready.pop(0)
+
+    def _plain_rows(self, table: TableLayout) -> Iterator[Record]:
+        """A short cut for what most rows are: whole, without quotes, and with a place."""
+        buffer, layout = self.buffer, table.layout
+        while (found := _PLAIN_ROW.match(buffer.data, buffer.at, buffer.at + LINE_LIMIT)) and (
+            row := table.plain_row(text := decoded(found[1]))
+        ):
+            buffer.advance(found.end())
+            line = buffer.line - 1
+            yield Record(row, line, text, buffer.offset, buffer.checksum, "", layout)
+
+    def _flat_objects(self) -> Iterator[Record]:
+        """The same for objects on one line that hold no others."""
+        buffer = self.buffer
+        while found := _FLAT_OBJECT.match(buffer.data, buffer.at, buffer.at + LINE_LIMIT):
+            buffer.advance(found.end())
+            text = decoded(found[1])
+            yield Record(self._json_fields(text), buffer.line, text, buffer.offset, buffer.checksum)
 
     def _step(self, quiet: float) -> bool:
         """Pass one record. Return False if more bytes are needed."""
@@ -299,7 +321,11 @@ class Parser:
     def _is_header(self, text: str) -> bool:
         if declared := declared_separator(text):
             self._separators = declared + SEPARATORS.replace(declared, "")
-        table = TableLayout.headed_by(text, self._separators, self._reading)
+        table, former = TableLayout.headed_by(text, self._separators, self._reading), self.table
+        if former and not table and tuple(cells_of(text, former.separator)) == former.headers:
+            table = former
+        if table and former and not self._heading and not table.may_follow(former):
+            return False
         if table:
             self.table, self._heading = table, False
             self._titles.clear()

@@ -82,6 +82,8 @@ class TableLayout:
             places = [i for i, header in enumerate(self.headers) if may_be_place(header, reading)]
             self._used += [(index, "place") for index in places]
         self._place = [name for name in _PLACE if name in dict(self._used).values()]
+        self._place_at = [index for index, name in self._used if name in _PLACE]
+        self._id_at = next((index for index, name in self._used if name == "id"), 0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, TableLayout) and self.layout == other.layout
@@ -132,6 +134,26 @@ class TableLayout:
     def from_layout(cls, layout: str, reading: Reading) -> TableLayout | None:
         stored = StoredLayout.parse(layout)
         return cls(stored, reading) if stored.headers else None
+
+    def may_follow(self, table: TableLayout) -> bool:
+        """Whether this can be a new header among a table's rows, rather than one of them.
+
+        A word such as `Site` is enough to head a column of places, and a cell may hold it too.
+        """
+        by_one_word = self.topic == "order" and len(self._place) < 2
+        return not by_one_word or self.headers == table.headers or self.width != table.width
+
+    def plain_row(self, text: str) -> Row | None:
+        """The row of a line without quotes, if it plainly is one: of full width, with a place."""
+        cells = text.split(self.separator)
+        if len(cells) != self.width or not self._place_at:
+            return None
+        for index in self._place_at:
+            if not cells[index][-1:].isdecimal():
+                return None
+        return (
+            None if _TOTAL.match(cells[self._id_at] or cells[0]) else Row(self.headers, cells, self)
+        )
 
     def stated(self, cells: Sequence[object]) -> dict[str, object]:
         count = len(cells)

@@ -50,22 +50,19 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
     table: TableLayout | None = None
     above: list[list[str]] = []
     for line, cells in rows.items():
-        texts = [str(cell) for cell in cells]
+        texts = [encodable(str(cell)) for cell in cells]
         if table is None and len(above) < MOST_TITLES:
             table = _headed_by(texts, rows, line, reading)
             if table:
                 continue
         fields = table.stated(cells) if table else {}
         is_data = table and table.holds_data(fields)
-        if (
-            table
-            and not is_data
-            and (headed := TableLayout.of_header([*map(encodable, texts)], ",", reading))
-        ):
+        headed = table and not is_data and TableLayout.of_header(texts, ",", reading)
+        if table and headed and headed.may_follow(table):
             table = headed
         elif table:
             if not is_filler(",".join(texts), in_table=True):
-                yield Record(_content(table, cells, fields), line, encodable(",".join(texts)))
+                yield Record(_content(table, cells, fields), line, ",".join(texts))
         elif len(above) < MOST_TITLES:
             above.append(texts)
         else:
@@ -75,9 +72,8 @@ def _records(rows: dict[int, _Row], reading: Reading, titles: list[list[str]]) -
 
 
 def _headed_by(
-    texts: list[str], rows: dict[int, _Row], line: int, reading: Reading
+    header: list[str], rows: dict[int, _Row], line: int, reading: Reading
 ) -> TableLayout | None:
-    header = [*map(encodable, texts)]
     below = (rows[number] for number in range(line + 1, line + MOST_TITLES) if number in rows)
     tables = (TableLayout.above(header, row, ",", reading) for row in below)
     return TableLayout.of_header(header, ",", reading) or next(filter(None, tables), None)

@@ -28,9 +28,14 @@ class DepotRows:
         self, records: Sequence[Record], contents: list[Any], used: set[str]
     ) -> Iterator[Doubt]:
         found = []
-        for index, (record, fields) in enumerate(zip(records, contents, strict=True)):
-            in_table = isinstance(row := record.content, Row) and row.table
-            if type(fields) is dict and (in_table or "is_depot" in fields):
+        marked = not used.isdisjoint(("type", "kind", "is_depot"))
+        for index, fields in enumerate(contents):
+            if type(fields) is not dict:
+                continue
+            if self._rows and not marked and not is_nothing(fields.get("demand", 1)):
+                continue
+            record = records[index]
+            if (isinstance(row := record.content, Row) and row.table) or "is_depot" in fields:
                 try:
                     if fields.get("type") == "depot" or self._is_depot(fields, record.line):
                         found.append((index, fields))

@@ -11,7 +11,7 @@ from feeds.fields.agreement import numbers_in, reads
 from feeds.fields.amounts import without_unit
 from feeds.fields.columns import EACH, FIELDS, WINDOWS
 from feeds.fields.headers import Basis, Guess, header_meanings
-from feeds.fields.matching import counts_pieces
+from feeds.fields.neighbours import counts_pieces
 from feeds.fields.time_units import DAWN, likely_unit
 from feeds.fields.values import quoted
 from feeds.fields.windows import split_window
@@ -28,6 +28,7 @@ _TIMES_OF_DAY = {
 }
 _LONG_STOP = 100  # minutes
 _ODD_UNITS = ("g", "t", "oz", "ml")  # in which few would state a van's capacity unasked
+_IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])", re.IGNORECASE)
 _SMALL_HOUR = re.compile(r"[1-5]:\d\d")
 _TOWN = 3.0  # degrees; a day's places lie closer together than this
 
@@ -127,6 +128,9 @@ def _about_times(column: UsedColumn, columns: ColumnSet) -> str | None:
         )
     if numbers and 0 < max(numbers) < 1e9:
         return _about_bare_times(column, numbers, columns)
+    unzoned = any(stamp and stamp.offset is None for stamp in map(stamp_in, values))
+    if unzoned and not columns.whole and _IN_UTC.search(header):
+        return "is read in this machine's zone; for UTC, end each time with Z"
     if not (columns.table and columns.on_earth) or columns.topic != "order":
         return None
     if guess.field == "due" and any(map(_lacks_its_half, values)):

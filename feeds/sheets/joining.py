@@ -13,7 +13,13 @@ from feeds.formats.records import Record
 from feeds.sheets.doubts import Doubt, lines_of
 from instances.model import Amount, InputError
 
-JOINING = ("item", "kind", "type", "is_pickup")  # with these, a later row may add to an order
+JOINING = (
+    "item",
+    "kind",
+    "type",
+    "is_pickup",
+    "is_delivery",
+)  # with these, a later row may add to an order
 _OF_A_STOP = (*PLACE, "opens", "due", "service")
 _NOT_STATED = ("kind", "unknown", "multiplier", "details", "demand", "collect")
 
@@ -38,7 +44,7 @@ class Joiner:
         marks: str,
     ) -> list[Doubt]:
         at_hand: dict[str, int] = {}
-        items, ends, repeats = [], [], []
+        items, ends, repeats, apart = [], [], [], []
         # Other sheets' rows are joined only among those at hand, so they need not be remembered.
         remembered = not used.isdisjoint(JOINING)
         known = self._orders if remembered else {}
@@ -54,6 +60,8 @@ class Joiner:
                         ends.append(record.line)
                     elif record.text not in self._rows and (whole := _items(first, fields, marks)):
                         items.append(record.line)
+                    elif key != fields.get("id") and _kind(fields) not in (None, _kind(first)):
+                        apart.append(record.line)
                     elif "item" in used and fields == first:
                         repeats.append(record.line)
             if "item" in used:
@@ -73,7 +81,14 @@ class Joiner:
             (ends, "joined to an earlier row as the other stop of the same order"),
             (repeats, "not added, since an earlier row of the same order says just the same"),
         )
-        return [Doubt(text, f"{text}: {lines_of(lines)}") for lines, text in said if lines]
+        doubts = [Doubt(text, f"{text}: {lines_of(lines)}") for lines, text in said if lines]
+        if apart:
+            text = (
+                f"not joined to the other stops of its order, so dispatched by itself:"
+                f" {lines_of(apart)}; a shipment has one pickup and one drop, with equal amounts"
+            )
+            doubts.append(Doubt(text, text, loud=True))
+        return doubts
 
 
 def _kind(fields: Fields) -> str | None:

@@ -113,9 +113,8 @@ class Sheet:
         if len(text) > LONGEST_TEXT:
             text = text[: LONGEST_TEXT - 1] + "…"
         if isinstance(content, dict):
-            marks = (
-                self._stored.marks if isinstance(row := record.content, Row) and row.table else ""
-            )
+            row = record.content
+            marks = self._stored.marks if type(row) is Row and row.table else ""
             try:
                 return typed(content, self._reading, marks, origin, text)
             except InputError as error:

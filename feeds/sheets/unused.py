@@ -9,7 +9,7 @@ from feeds.fields.headers import Basis, guesses, header_meanings, listed
 from feeds.fields.matching import Column
 from feeds.fields.values import as_text, quoted
 from feeds.fields.windows import split_window
-from feeds.fields.words import UNITS, plain, status_in
+from feeds.fields.words import UNITS, cell_meaning, plain, status_in
 from feeds.fields.written_times import Span, read_written, stamp_in
 from feeds.reading import Reading
 from feeds.sheets.columns import ColumnSet
@@ -136,11 +136,15 @@ class _Unused:
     def _a_time(self) -> str | None:
         if self._meant & _SOMETHING_ELSE:
             return None
-        opens, due = WINDOWS[self._window]
+        if self._most(lambda cell: cell_meaning("half", cell)):
+            return "says AM or PM; write that in the cells of the times, or give a window"
+        of_pickup = "pick" in self._meant and any(name.startswith("pickup") for name in self._used)
+        window = "pickup_window" if of_pickup else self._window
+        opens, due = WINDOWS[window]
         early = "start" in self._meant or self._has_a_later_one()
         end = opens if early or (due not in self._empty and "end" not in self._meant) else due
         if self._most(lambda cell: reads(split_window, cell, "")) and "id" not in self._meant:
-            return self._take("a time window", self._window) if end in self._empty else None
+            return self._take("a time window", window) if end in self._empty else None
         if self._most(lambda cell: is_digits(cell) or stamp_in(cell)):
             placing = self._meant & {"order", "placed"} and "time" in self._empty
             return self._take("a time", "time" if placing else end)

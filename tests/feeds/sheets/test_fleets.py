@@ -1,0 +1,113 @@
+"""Fleet sheets, and bad input in them and in the orders that name what they describe."""
+
+import pytest
+
+from tests.feeds.sheets.checking import HERE, THERE
+
+FLEET = "Vehicle,Capacity (kg),Capacity (m3),Skills / Anna,800,6,cold / Bo,1200,9,"
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ('Van,Payload kg,Skills / A,800,"cold, lift"', {"skills": ["cold", "lift"]}),
+        ("Fahrzeug;Nutzlast (t) / A;1,2", {"capacity": {"t": 1.2}}),
+        ("Driver,Shift / A,8-16", {"shift_start": "08:00", "shift_end": "16:00"}),
+        (
+            "id,shift_start,shift_end / A,22:00,06:00",
+            {"shift_start": "22:00", "shift_end": "06:00+1"},
+        ),
+        ("Driver,Max hours,Max km / A,8,150", {"max_time": 480, "max_distance": 150}),
+        (
+            "Driver,Capacity,Lunch,Break (min) / A,9,12-14,30",
+            {"break_opens": "12:00", "break_due": "14:00", "break_length": 30},
+        ),
+        (
+            "Driver,Break start,Break end / A,12:00,12:45",
+            {"break_opens": "12:00", "break_due": "12:00", "break_length": 45},
+        ),
+        (
+            "vehicle_id,type,capacity,start_lat,start_lon,available_from / A,van,9,48.2,16.3,8:00",
+            {"capacity": 9, "shift_start": "08:00"},
+        ),
+    ],
+)
+def test_a_fleet_sheet_is_known_and_read_by_its_words(check, rows, expected):
+    found = check(rows)
+    assert expected.items() <= found.vehicles["A"].items()
+    assert (found.orders, found.loud, found.rejected) == ({}, [], [])
+
+
+def test_a_row_with_a_count_is_so_many_vehicles(check):
+    found = check("Vehicle type,Count,Capacity / van,2,80 / truck,1,300")
+    assert found.each("id", "capacity") == [("van-1", 80), ("van-2", 80), ("truck", 300)]
+
+
+@pytest.mark.parametrize(
+    "rows", ["Status / A,9,active / B,9,In repair", "Available / A,9,y / B,9,n"]
+)
+def test_a_vehicle_that_is_marked_as_out_of_service_is_left_out(check, rows):
+    found = check(f"Vehicle,Capacity,{rows}")
+    assert (list(found.vehicles), found.said) == (
+        ["A"],
+        "day.csv: left out as not in service: line 3",
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("id,capacity / A,40 / A,50", "line 3 names 'A' again"),
+        ("id,shift_start,shift_end / A,8,16", "--column shift_start.hours=shift_start"),
+        ("id,capacity,max_time / A,9,8", "--column max_time.hours=max_time"),
+        ("id,Portata,shift / A,800,8-16", "--column capacity=Portata"),
+    ],
+)
+def test_a_fleet_sheet_has_doubts_too(check, rows, words):
+    assert words in check(rows).loud[0]
+
+
+def test_the_fleet_gives_the_orders_columns_their_meaning(check):
+    rows = f"lat,lon,Weight (g),Litres,Driver,Requires / {HERE},500,250,Anna,cold"
+    assert check(rows, fleet=FLEET).each("demand", "vehicle", "needs") == [
+        ({"kg": 0.5, "m3": 0.25}, "Anna", ["cold"])
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("10,16:00,08:00,,,,,,", "shift_end '08:00' is before shift_start '16:00'"),
+        ("10,08:00,12:00,13:00,14:00,30,,,", "the break lies outside the shift"),
+        ("10,08:00,16:00,12:00,13:00,,,,", "the break has a window but no length"),
+        ("10,08:00,16:00,,,,Nowhere,,", "there is no depot 'Nowhere'"),
+        ("ten,08:00,16:00,,,,,,", "capacity 'ten' is not a number"),
+        ("10,08:00,16:00,,,,,48.2,", "start_lon is missing from the start place"),
+    ],
+)
+def test_a_bad_vehicle_is_rejected_with_place_and_cause_and_the_rest_go_on(check, row, cause):
+    header = "id,capacity,shift_start,shift_end,break_opens,break_due,break_length,depot"
+    fleet = f"{header},start_lat,start_lon / A,{row} / B,10,08:00,16:00,,,,,,"
+    found = check(f"lat,lon / {HERE}", "--depot 48.2,16.37", fleet)
+    (rejection,) = found.rejected
+    assert rejection.startswith(f"fleet.csv:2: {cause}")
+    assert (list(found.vehicles), len(found.orders)) == (["B"], 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "cause"),
+    [
+        ("pickup_lat,pickup_lon", "48.2,", "pickup_lon is missing from the pickup place"),
+        ("Store latitude,Store longitude", ",16.3", "pickup_lat is missing from the pickup place"),
+        ("kind,note", "shipment,", "a shipment needs its pickup place"),
+        ("kind,depot", "delivery,South", "there is no depot 'South'"),
+        ("vehicle,note", "Zed,", "there is no vehicle 'Zed'"),
+        ("demand,note", "litres=4,", "no capacity names the amount 'litres'"),
+        ("needs,note", "frozen,", "needs the skill 'frozen', which no vehicle has"),
+    ],
+)
+def test_a_bad_order_is_named_with_place_and_cause_and_the_rest_go_on(check, header, cells, cause):
+    found = check(f"id,lat,lon,{header} / A,{HERE},{cells} / B,{THERE},,", fleet=FLEET)
+    (said,) = [*found.rejected, *found.loud]
+    assert said.startswith("day.csv:2: ") and cause in said
+    assert "B" in found.orders
