@@ -8,6 +8,7 @@ from dispatcher.core.emitter import Emitter
 from dispatcher.core.metric import Site
 from dispatcher.core.state import LATE_TOLERANCE, OrderState, State, Stop, VehicleState
 from dispatcher.core.state.orders import Failure
+from dispatcher.core.stops import plan_event, without
 from dispatcher.core.timetable import window
 from feeds.messages import Origin
 from instances.model import Place
@@ -57,7 +58,13 @@ class VehicleActions:
             if order is not keep
             and (not (order.open and vehicle.available) or name in stuck or order in also)
         )
+        self.take_off_plan(vehicle, *unwanted)
         self._emitter.emit(ev.Home(t=self._emitter.now, vehicle=vehicle.id, orders=unwanted))
+
+    def take_off_plan(self, vehicle: VehicleState, *orders: str) -> None:
+        """So that the log says it outright, where it would only follow from the next event."""
+        if (stops := without(vehicle.plan, *orders)) != vehicle.plan:
+            self._emitter.emit(plan_event(self._state, self._emitter.now, {vehicle.id: stops}))
 
     def load(
         self, vehicle: VehicleState, orders: list[OrderState], origin: Origin | None = None

@@ -19,7 +19,8 @@ def order_state(state: State, record: Order, digest: str = "") -> OrderState:
     """What placing the order would add to the state, which it leaves as it is."""
     order = OrderState(record, state.site("order", record.id, record.place), state.amounts, digest)
     order.pinned = record.vehicle
-    _find_goods(state, order)
+    if record.pickup or record.depot:
+        _find_goods(state, order)
     return order
 
 
@@ -33,7 +34,8 @@ def _find_goods(state: State, order: OrderState) -> None:
 
 def _note_terms(state: State, record: Order) -> None:
     count_amounts(state, record.demand)
-    count_amounts(state, record.collect)
+    if record.collect is not None:
+        count_amounts(state, record.collect)
     if record.kind or record.needs or record.priority:
         state.plain = False
     if record.vehicle is not None:
@@ -62,11 +64,7 @@ def _changed(state: State, event: ev.OrderChanged) -> None:
         order = _reopened(state, order)
     moved = (old.place, old.pickup) != (record.place, record.pickup)
     # A committed stop stays unless its place moves. Any other is planned afresh if its goods do.
-    refitted = (old.kind, old.depot) != (record.kind, record.depot)
-    repinned = record.vehicle not in (None, order.vehicle)
-    if order.status != "returning" and (
-        moved or order.vehicle is None or (order.status == "planned" and (refitted or repinned))
-    ):
+    if order.status != "returning" and (moved or order.vehicle is None or unfits(order, record)):
         release(state, order)
         order.status = "queued"
     if old.place != record.place:
@@ -77,6 +75,12 @@ def _changed(state: State, event: ev.OrderChanged) -> None:
         _find_goods(state, order)
     if order.status == "queued":
         enqueue(state, order)
+
+
+def unfits(order: OrderState, record: Order) -> bool:
+    """Whether the change leaves a planned order's stops wrong, though its places stay."""
+    refitted = (order.record.kind, order.record.depot) != (record.kind, record.depot)
+    return order.status == "planned" and (refitted or record.vehicle not in (None, order.vehicle))
 
 
 def _reopened(state: State, closed: OrderState) -> OrderState:

@@ -1,8 +1,10 @@
 """The messages about one order: placing, changing, cancelling, failing and moving it."""
 
 from dispatcher.core import events as ev
+from dispatcher.core.driving.actions import VehicleActions
 from dispatcher.core.driving.vehicles import REPORT_GRACE
 from dispatcher.core.emitter import Emitter
+from dispatcher.core.fold.orders import unfits
 from dispatcher.core.intake.admission import digest_of, doubts_about, order_from, set_aside
 from dispatcher.core.intake.changes import as_it_stands, changed_order
 from dispatcher.core.intake.checks import known_order
@@ -40,6 +42,8 @@ class OrderMessages:
             emitter.ignore(f"order {order.id!r} is like that already", origin)
             return
         self._warn(message, record)
+        if order.vehicle and unfits(order, record):
+            VehicleActions(emitter).take_off_plan(self._state.vehicles[order.vehicle], order.id)
         emitter.emit(
             ev.OrderChanged.of(record, emitter.now, message.digest or order.digest, origin)
         )

@@ -251,7 +251,8 @@ def _likely_vehicles(
     has nothing planned leads, since it is the most likely to have room and time."""
     if name := order.tied_to or order.pinned:
         vehicle = state.vehicle_or_new(name)
-        return [(vehicle, plans.get(name, vehicle.plan))]
+        stops = plans.get(name, vehicle.plan)
+        return [] if refusal_of(state, vehicle, order) else [(vehicle, stops)]
     ends = [order.point, *([order.source.point] if order.to_collect and order.source else [])]
 
     def unlikeliness(option: tuple[VehicleState, Stops]) -> tuple[bool, float]:

@@ -83,6 +83,10 @@ def test_a_draft_s_vehicles_count_and_the_next_fresh_one_is_offered():
     [
         ({"needs": ("lift",)}, "no vehicle has the skill 'lift'"),
         ({"needs": ("cold", "key")}, "no vehicle has the skills 'cold' and 'key'"),
+        (
+            {"needs": ("key",), "vehicle": "A"},
+            "it is pinned to vehicle 'A', which lacks the skill 'key'",
+        ),
         ({"demand": 30}, "no vehicle can carry 30"),
         ({"demand": 15, "needs": ("cold",)}, "no vehicle with the skills for it can carry 15"),
         ({"demand": 15, "y": 40}, "no vehicle that could take it has the range for it"),
