@@ -7,7 +7,7 @@ from typing import Literal
 from msgspec import Struct
 
 from dispatcher.core.metric import Site
-from dispatcher.core.state import Activity, OrderState, VehicleState
+from dispatcher.core.state import Activity, OrderState, Stop, VehicleState
 from dispatcher.core.state.amounts import amount_text
 from dispatcher.core.timetable import Timetable, Visit, window
 from dispatcher.runtime.session import Session
@@ -78,10 +78,11 @@ class RouteWriter:
     def route(self) -> PageRoute:
         state, vehicle = self._state, self._vehicle
         stops = [self._stop(visit) for visit in self._table.ahead]
-        if vehicle.homeward and not (stops and vehicle.plan[:1] == (("depot", vehicle.site.id),)):
-            stops.insert(0, self._bare("depot", vehicle.site, vehicle.arrives))
-        elif vehicle.end and vehicle.available and (stops or vehicle.out) and not vehicle.off:
+        drives_on = stops or (vehicle.out and not vehicle.homeward)
+        if vehicle.end and drives_on and vehicle.available and not vehicle.off:
             stops.append(self._bare("end", vehicle.end, self._table.home))
+        if vehicle.homeward and vehicle.plan[:1] != (Stop("depot", vehicle.site.id),):
+            stops.insert(0, self._bare("depot", vehicle.site, vehicle.arrives))
         return PageRoute(
             vehicle=vehicle.id,
             owner=self._links.sign("owner", vehicle.id),

@@ -2,7 +2,7 @@
 
 const KINDS = {
   delivery: "Deliver", pickup: "Pick up", collection: "Collect",
-  depot: "Depot", break: "Break", end: "End of the route",
+  depot: "Return", break: "Break", end: "End of the route",
 };
 const SETTLE = 800; // milliseconds in which a new next stop takes no tap, which was meant for the last
 

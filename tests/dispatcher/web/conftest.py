@@ -1,0 +1,30 @@
+import contextlib
+import itertools
+
+import pytest
+
+from tests.dispatcher.web.listening_day import TOKEN, listening
+
+
+@pytest.fixture(autouse=True)
+def token(monkeypatch):
+    monkeypatch.setenv("DISPATCHER_TOKEN", TOKEN)
+
+
+@pytest.fixture
+async def open_day(tmp_path, quick, monkeypatch):
+    """Gives a function that opens a day on loopback, until the test is over."""
+    monkeypatch.setattr("dispatcher.web.driver.routes.LOOK_AGAIN", 0.02)
+    numbers = itertools.count()
+    async with contextlib.AsyncExitStack() as stack:
+
+        async def open_day(**options):
+            log = tmp_path / f"day{next(numbers)}.jsonl"
+            return await stack.enter_async_context(listening(log, **options))
+
+        yield open_day
+
+
+@pytest.fixture
+async def day(open_day):
+    return await open_day()
