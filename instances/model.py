@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 if TYPE_CHECKING:
     import numpy as np
@@ -92,7 +94,15 @@ class Depot(Struct, frozen=True, kw_only=True):
 
 def fields_of(record: Struct, kind: type[Struct]) -> dict[str, Any]:
     """The values of those fields of a record that `kind` declares."""
-    return {name: getattr(record, name) for name in kind.__struct_fields__}
+    fields = asdict(record)  # much quicker than asking for each, which tells on every order
+    for name in _beyond(type(record), kind):
+        del fields[name]
+    return fields
+
+
+@cache
+def _beyond(own: type[Struct], kind: type[Struct]) -> set[str]:
+    return {*own.__struct_fields__} - {*kind.__struct_fields__}
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from typing import Literal, Self
 
 from msgspec import UNSET, UnsetType, field
-from msgspec.structs import asdict
 
 from dispatcher.core.event_base import (
     BaseEvent,
@@ -43,14 +42,16 @@ class OrderEvent(_OrderFields, frozen=True):
 
     @classmethod
     def of(cls, order: Order, t: float, digest: str, origin: Origin | None) -> Self:
-        fields = fields_of(order, OrderFields) | asdict(coordinates_of(order.place))
+        fields, at = fields_of(order, OrderFields), coordinates_of(order.place)
         fields["pickup"] = order.pickup and coordinates_of(order.pickup)
-        return cls(t=t, order=order.id, digest=digest, origin=origin, **fields)
+        fields["digest"], fields["origin"] = digest, origin
+        return cls(t, order.id, at.x, at.y, at.lat, at.lon, **fields)
 
     def record(self) -> Order:
         fields = fields_of(self, OrderFields)
         fields["pickup"] = self.pickup and place_of(self.pickup)
-        return Order(id=self.order, place=place_of(self), time=self.t, **fields)
+        fields["id"], fields["place"], fields["time"] = self.order, place_of(self), self.t
+        return Order(**fields)
 
 
 class Placed(OrderEvent, frozen=True, tag="order"):

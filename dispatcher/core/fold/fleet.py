@@ -15,6 +15,8 @@ from instances.model import Amount, Place, Vehicle
 
 def count_amounts(state: State, amount: Amount | None) -> None:
     """Give every load a number for each amount that is new to the day."""
+    if amount is None or (state.amounts == BARE and type(amount) is float):
+        return
     if not (new := tuple(name for name in names_in(amount) if name not in state.amounts)):
         return
     state.amounts += new
@@ -34,6 +36,8 @@ def describe(state: State, vehicle: VehicleState, record: Vehicle) -> None:
     vehicle.record, vehicle.described, vehicle.capacity = record, True, _capacity(state, record)
     if record.depot is not None:
         vehicle.depot = state.depots[record.depot]
+    elif not state.start.has_depot:
+        vehicle.depot = None
     if not isinstance(record.end, Place):
         vehicle.end = None if record.end else vehicle.depot
     elif not (vehicle.end and vehicle.end.role == "end" and vehicle.end.place == record.end):

@@ -43,8 +43,9 @@ def order_from(state: State, message: NewOrder, now: float) -> Order:
         opens, due = fields["opens"], fields["due"]
         if promised >= (opens or promised):  # a promise cannot overrule the customer's own window
             fields["due"] = promised if due is None else min(due, promised)
-    name = message.id if message.id is not None else _made_up_id(state)
-    order = Order(id=name, place=message.place, time=now, **fields)
+    fields["id"] = message.id if message.id is not None else _made_up_id(state)
+    fields["place"], fields["time"] = message.place, now
+    order = Order(**fields)
     check_order(state, order)
     return order
 
@@ -56,7 +57,8 @@ def on_day_terms(state: State, fields: dict[str, Any]) -> dict[str, Any]:
     elif fields["service"] is None:
         fields["service"] = state.settings.service
     kind: Kind = "shipment" if fields["pickup"] else fields["kind"] or "pickup"
-    fields |= dict.fromkeys(_NOT_FOR[kind])
+    for name in _NOT_FOR[kind]:
+        fields[name] = None
     fields["kind"] = None if kind == "pickup" else kind
     if fields["demand"] is None:
         fields["demand"] = 1.0 if len(state.amounts) <= 1 else {}
@@ -83,12 +85,13 @@ def check_order(state: State, order: Order, set_down: bool = False) -> None:
         raise InputError(f"a shipment needs its pickup place: give {axes}")
     if order.kind == "delivery" and not state.depot_sites:
         raise InputError("a delivery is loaded at a depot, and this day has none; give --depot")
-    check_depot(state, order.depot)
+    if order.depot is not None:
+        check_depot(state, order.depot)
     if order.vehicle is not None and state.finite:
         known_vehicle(state, order.vehicle)
-    for name in ("demand", "collect"):
-        amount = getattr(order, name)
-        check_amounts(state, amount, name)
+    for name, amount in (("demand", order.demand), ("collect", order.collect)):
+        if type(amount) is dict:
+            check_amounts(state, amount, name)
         # Where the vehicles are described, a larger one may yet come.
         if amount is not None and (cause := _too_large(state, order, name)) and _all_alike(state):
             raise InputError(cause)
@@ -133,7 +136,10 @@ def digest_of(message: NewOrder) -> str:
 
 
 def _too_large(state: State, order: Order, field: str) -> str | None:
-    load = as_load(getattr(order, field), state.amounts)
+    amount, capacity = getattr(order, field), state.start.capacity
+    if state.plain and type(amount) is type(capacity) is float and amount <= capacity:
+        return None
+    load = as_load(amount, state.amounts)
     ordinary = [] if state.finite and not state.start.vehicles else [state.ordinary_capacity]
     if ordinary and excess(load, ordinary[0]) is None:
         return None

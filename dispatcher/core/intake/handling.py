@@ -90,6 +90,8 @@ class Intake:
                     origin=origin,
                 )
             )
+        if origin is not None and emitter.pending[-1].origin is origin:
+            return emitter.pending[-1]
         events = emitter.pending[first:]
         if origin is None:  # warnings aside, it is the last
             return next((e for e in reversed(events) if not isinstance(e, ev.Notice)), events[-1])
@@ -98,6 +100,8 @@ class Intake:
     def _time_of(self, message: Message) -> float:
         """A message about an order that is held follows it in, before anything sees the order."""
         state, time = self._state, message.time or -math.inf
+        if type(message) is msg.NewOrder:
+            return time
         if isinstance(message, msg.Cancel | msg.ChangeOrder | msg.Fail | msg.Move):
             if message.id not in state.orders and message.id in state.held_orders:
                 return max(time, state.held[state.held_orders[message.id]].time or time)

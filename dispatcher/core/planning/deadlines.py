@@ -39,6 +39,9 @@ class QueueDeadlines:
         return list(orders.values())
 
     def watch(self, order: OrderState) -> None:
+        unhurried = order.due == math.inf and self._state.start.closes is None
+        if unhurried and self._state.plain and not order.carrier:
+            return
         now, last = self._emitter.now, self._last_departure(order)
         if last == math.inf:
             return
