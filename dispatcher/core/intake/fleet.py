@@ -31,6 +31,8 @@ def vehicle_from(state: State, metric: Metric, now: float, message: NewVehicle) 
     known = state.vehicles.get(message.id)
     if known is None and len(state.vehicles) >= MOST_VEHICLES:
         raise InputError(f"the day has {MOST_VEHICLES:,} vehicles, which is the limit")
+    if known and known.stranded:
+        raise InputError(f"vehicle {known.id!r} is stranded; make it available before changing it")
     stated = {
         k: value for k, value in fields_of(message, VehicleFields).items() if value is not None
     }

@@ -138,14 +138,14 @@ class State:
         """The vehicle of that name, or the one that calling it out would add to the fleet."""
         if vehicle := self.vehicles.get(name):
             return vehicle
-        depot = self.depot if self.start.has_depot else None
+        # Even on a day without a depot, one that nothing describes comes back to where it began.
         return VehicleState(
             id=name,
             number=len(self.vehicles),
             record=Vehicle(id=name),
             capacity=self.ordinary_capacity,
-            depot=depot,
-            end=depot,
+            depot=self.depot,
+            end=self.depot,
             site=self.depot,
             came_from=self.depot,
         )

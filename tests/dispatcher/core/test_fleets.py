@@ -117,3 +117,9 @@ def test_a_vehicle_that_cannot_be_is_rejected_with_its_cause(fields, cause):
     events = run_fleet([van("Anna"), delivery("a", 10, demand=5), van("Anna", time=1, **fields)])
     [reason] = of(events, "reject", "reason")
     assert cause in reason
+
+
+def test_a_stranded_vehicle_is_not_changed_until_it_is_available():
+    stranded = [van("Anna"), order("a", 5), msg.Strand(vehicle="Anna", time=6)]
+    events = run_fleet([*stranded, van("Anna", 7, capacity=5)])
+    assert "is stranded" in of(events, "reject", "reason")[0]

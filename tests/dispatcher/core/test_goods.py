@@ -13,7 +13,7 @@ NORTH = msg.NewDepot(id="North", place=Place(20.0, 0.0), time=0)
 
 
 def test_a_delivery_placed_after_the_van_left_waits_for_its_next_trip():
-    events = run([delivery("a", 10), delivery("b", 11, time=1)], vehicles=1, loading=2)
+    events = run([delivery("a", 10), delivery("b", 11, time=3)], vehicles=1, loading=2)
     assert of(events, "load", "t", "orders", "until") == [(0, ["a"], 2), (22, ["b"], 24)]
     assert of(events, "serve", "t") == [12, 35]
 
