@@ -134,4 +134,5 @@ class Source:
         self.tasks.wake.set()
 
     def _places_in_use(self) -> list[Place]:
-        return places_in_use(self.day.state, self.messages())
+        admitted = (message for batch in self.inbox if batch.ready for message in batch.left)
+        return places_in_use(self.day.state, admitted)

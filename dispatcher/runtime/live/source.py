@@ -70,9 +70,12 @@ class LiveSource(Source):
 
     async def open_roads(self) -> None:
         """For a day that has begun after its feeds were opened."""
+        early = [batch for batch in self.inbox if batch.ready]
+        for batch in early:
+            batch.ready = False
         await super().open()
-        for batch in [batch for batch in self.inbox if batch.ready]:
-            batch.messages = await self.by_road(batch.messages)
+        for batch in early:
+            batch.messages, batch.ready = await self.by_road(batch.messages), True
 
     async def submit(self, messages: list[Message]) -> list[ev.Event]:
         if self._closed or self.day.state.ended:

@@ -13,6 +13,8 @@ import pytest
 
 from dispatcher.core.metric import straight_line
 from instances.model import Place
+from tests.dispatcher.days import audit, of, read
+from tests.dispatcher.roads import test_mixed_days as mixed
 from tests.dispatcher.roads.days import events_in, feed, legs, line, process, referee, wait_for
 
 DEPOT = Place(7.4197, 43.7311, True)
@@ -50,17 +52,22 @@ class Routed:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
 
-@pytest.fixture
-def routed(shared, tmp_path):
+@pytest.fixture(scope="module")
+def built(shared, tmp_path_factory):
     if not (folder := os.environ.get("DISPATCHER_TEST_OSRM")):
         pytest.skip("needs OSRM: run .ci/install-osrm FOLDER and set DISPATCHER_TEST_OSRM=FOLDER")
-    osrm = Path(folder) / "osrm"
+    osrm, tmp_path = Path(folder) / "osrm", tmp_path_factory.mktemp("monaco")
     extract = shutil.copy(shared / "data/osm/monaco.osm.pbf", tmp_path)
     graph = tmp_path / "monaco.osrm"
     profile = osrm / "share/profiles/car.lua"
     subprocess.run([osrm / "bin/osrm-extract", "-t", "1", "-p", profile, extract], check=True)
     subprocess.run([osrm / "bin/osrm-contract", "-t", "1", graph], check=True)
-    server = Routed(osrm / "bin/osrm-routed", graph)
+    return osrm / "bin/osrm-routed", graph
+
+
+@pytest.fixture
+def routed(built):
+    server = Routed(*built)
     yield server
     server.stop()
 
@@ -111,3 +118,13 @@ def test_a_live_day_in_monaco_loses_nothing_when_the_server_stops_midway(routed,
             assert event["distance"] == pytest.approx(straight_line(start, end))
             straight += 1
     assert straight
+
+
+@pytest.mark.parametrize("confirm", [False, True])
+async def test_a_mixed_fleet_drives_the_servers_legs(routed, quick, tmp_path, confirm):
+    places = [Place(row["lon"], row["lat"], True) for row in map(json.loads, monaco_orders(40))]
+    url = f"http://127.0.0.1:{routed.port}"
+    audit(events := read(await mixed.play(tmp_path, url, DEPOT, places, confirm, "lns")))
+    assert (len(of(events, "serve")), of(events, "reject")) == (14, [])
+    for event, start, end in mixed.legs(events):
+        assert event["distance"] == pytest.approx(routed.leg(start, end)[0], abs=1e-3), event

@@ -6,7 +6,7 @@ import contextlib
 from dispatcher.core.start import Sources
 from dispatcher.options import Options
 from dispatcher.runtime.journal import Journal, reopen_journal
-from dispatcher.runtime.live import Live
+from dispatcher.runtime.live import DayStopped, Live
 from dispatcher.runtime.outputs import Outputs
 from dispatcher.runtime.source import Batch
 from tests.dispatcher.days import as_logged, of
@@ -50,7 +50,8 @@ class Running:
         """Wait until all that the feeds hold now is in the journal."""
         source, now = self.session.source, Batch([])
         await self.until(lambda: source.caught_up_with(now) and not source.inbox)
-        await self.session.submit([])
+        with contextlib.suppress(DayStopped):
+            await self.session.submit([])
 
 
 @contextlib.asynccontextmanager

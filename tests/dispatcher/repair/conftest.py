@@ -1,3 +1,0 @@
-from tests.dispatcher.runtime.conftest import quick
-
-__all__ = ["quick"]
