@@ -21,7 +21,7 @@ def why_never_in_time(state: State, metric: Metric, order: OrderState) -> str | 
             tables.append(table)
     if not tables:
         return None  # time is not what it lacks
-    time = Units(state.start).time
+    time = Units(state.start).time if state.start.clock else "{:g}".format
     for visits in zip(*(table.visits for table in tables), strict=True):
         first = min(visits, key=lambda visit: visit.starts)
         if first.late:

@@ -1,30 +1,32 @@
 """Plan all of a day's orders: as one problem, or piece by piece where that would not fit."""
 
 import math
+import sys
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from dispatcher.core.fold import apply
-from dispatcher.core.metric import Site
 from dispatcher.core.planning.features import features_of, method_for
+from dispatcher.core.planning.placing import best_places
 from dispatcher.core.planning.refusals import why_unplanned
 from dispatcher.core.planning.request import build_request
 from dispatcher.core.planning.request.scope import spares
 from dispatcher.core.planning.solver_cache import prepare
 from dispatcher.core.planning.solving import LEAST_SECONDS, answer
-from dispatcher.core.state import OrderState
-from dispatcher.core.stops import plan_event
+from dispatcher.core.state import OrderState, State
+from dispatcher.core.stops import Stops, plan_event
+from dispatcher.hindsight import pieces
 from dispatcher.hindsight.deadlines import in_time, why_never_in_time
 from dispatcher.hindsight.known_day import KnownDay
 from solvers.base import Search, Solver
 
 MOST_STOPS = 5000  # in one problem, whose matrices grow with the square of this
 PIECE = 1500  # new stops in a piece of a larger day
-FIRST_SHARE = 0.4  # of the time, for the first plan of such a day; the rest mends the seams
+FIRST_SHARE = 0.5  # of the time, for the first plan of such a day; the rest mends the seams
+MOST_RETRIED = 100  # orders that no piece had room for, and that are offered to every vehicle
 FAULTS = ("it raised", "its plan is wrong")  # other failures only mean that insertion did better
 
 
@@ -41,8 +43,8 @@ class SolverFailed(Exception):
 
 def default_seconds(day: KnownDay) -> float:
     """3 s for 100 stops and 30 s for 10,000. A handful need only a moment."""
-    stops = _stop_count(list(day.state.queue.values()))
-    return min(0.1 * max(stops, 1), 0.3 * math.sqrt(max(stops, 1)))
+    stops = max(1, _stop_count(list(day.state.queue.values())))
+    return min(0.1 * stops, 0.3 * math.sqrt(stops))
 
 
 def prepare_for(day: KnownDay, solver: Solver) -> None:
@@ -51,33 +53,33 @@ def prepare_for(day: KnownDay, solver: Solver) -> None:
 
 
 def plan_known_day(day: KnownDay, solver: Solver, search: Search) -> Outcome:
-    state, metric = day.state, day.metric
-    unplanned: dict[str, str] = {}
+    state, metric, planner = day.state, day.metric, _Planner(day, solver, search)
+    causes: dict[str, str | None] = {}
     if day.deadlines_are_hard:
         causes = {name: why_never_in_time(state, metric, o) for name, o in state.queue.items()}
-        unplanned = {name: cause for name, cause in causes.items() if cause}
-    orders = [order for name, order in state.queue.items() if name not in unplanned]
-    planner = _Planner(day, solver, search)
+    orders = [order for name, order in state.queue.items() if not causes.get(name)]
     if _stop_count(orders) > MOST_STOPS:
-        planner.plan_in_pieces(orders)
+        _give(state, planner.in_pieces([order.id for order in orders]))
+        for order in [order for order in orders if order.id in state.queue][:MOST_RETRIED]:
+            for place in best_places(state, metric, state.now, order):
+                _give(state, {place.vehicle: place.stops})
     elif orders:
-        planner.plan(orders, MOST_STOPS + len(state.vehicles), share=1.0)
+        _give(state, planner.routes(state, orders, share=1.0))
     seconds = planner.elapsed
-    if day.deadlines_are_hard:
-        plans = {name: in_time(state, metric, van) for name, van in state.working.items()}
-        left = state.queue.keys() | unplanned.keys()
-        apply(state, plan_event(state, state.now, plans))
-        cause = "the search found no place where it is in time; more --seconds may find one"
-        unplanned |= dict.fromkeys(state.queue.keys() - left, cause)
     if state.finite and not planner.mixed:
         cause = f"no vehicle has room, and solver {state.settings.solver} plans one trip for each"
-        unplanned = dict.fromkeys(state.queue, cause) | unplanned
-    causes = {
-        name: unplanned.get(name) or why_unplanned(state, metric, state.now, state.queue[name])
+        causes |= {order.id: cause for order in orders if order.id in state.queue}
+    if day.deadlines_are_hard:
+        left = set(state.queue)
+        _give(state, {name: in_time(state, metric, van) for name, van in state.working.items()})
+        cause = "the search found no place where it is in time; more --seconds may find one"
+        causes |= dict.fromkeys(state.queue.keys() - left, cause)
+    unplanned = {
+        name: causes.get(name) or why_unplanned(state, metric, state.now, state.queue[name])
         for name in day.order_ids
         if name in state.queue
     }
-    return Outcome(causes, seconds)
+    return Outcome(unplanned, seconds)
 
 
 class _Planner:
@@ -91,36 +93,40 @@ class _Planner:
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 
-    def plan_in_pieces(self, orders: Sequence[OrderState]) -> None:
+    def in_pieces(self, names: Sequence[str]) -> dict[str, Stops]:
         """Each piece is planned with the routes nearest to it. Then the seams between pieces are
         planned again, with any orders that are still left."""
-        state = self._day.state
+        state, search = self._day.state.copy(), self._search
+        orders = [state.orders[name] for name in names]
+        behind: dict[str, Stops] = defaultdict(tuple)
         count = math.ceil(_stop_count(orders) / PIECE)
-        pieces = _pieces(orders, count)
-        for done, piece in enumerate(pieces):
-            share = FIRST_SHARE / (count - done * FIRST_SHARE)  # of the time that is left
-            self.plan(piece, _stop_count(piece) + PIECE // 3, share)
-        pieces = _pieces(orders, count + 1)
-        for done, piece in enumerate(pieces):
-            if self._search.stopped() or self.elapsed > (self._search.seconds or math.inf):
+        for done, piece in enumerate(pieces.cut(orders, count)):
+            # A route that grew with every piece would make the last piece as large as the day.
+            for vehicle in [each for each in state.working.values() if len(each.plan) > PIECE // 2]:
+                behind[vehicle.id] += pieces.put_behind(state, self._day.metric, vehicle)
+            part = pieces.part_of_fleet(state, piece, piece, PIECE // 3, 1 / (count - done))
+            _give(state, self.routes(part, piece, FIRST_SHARE / (count - done * FIRST_SHARE)))
+        orders = [order for order in orders if order.open]
+        count = min(len(orders), math.ceil(_stop_count(orders) / PIECE) + 1)
+        for done, piece in enumerate(pieces.cut(orders, count)):
+            if search.stopped() or self.elapsed > (search.seconds or math.inf):
                 break
             left = [order for order in piece if order.id in state.queue]
-            self.plan(left, PIECE * 4 // 3, 1 / (len(pieces) - done), _middle(piece))
+            part = pieces.part_of_fleet(state, left, [pieces.middle(piece)], PIECE * 4 // 3, 1.0)
+            _give(state, self.routes(part, left, 1 / (count - done)))
+        return {name: behind[name] + vehicle.plan for name, vehicle in state.vehicles.items()}
 
-    def plan(
-        self, new: Sequence[OrderState], most_stops: int, share: float, around: Site | None = None
-    ) -> None:
-        """Spend a share of the time that is left on the `new` orders and the routes near them."""
-        state, search = self._day.state, self._search
+    def routes(self, state: State, new: Sequence[OrderState], share: float) -> dict[str, Stops]:
+        """Spend a share of the time that is left on the state's routes and the `new` orders."""
+        metric, search, mixed = self._day.metric, self._search, self.mixed
         request = build_request(
             state,
-            self._day.metric,
+            metric,
             state.now,
             new,
-            mixed=self.mixed,
+            mixed=mixed,
             features=self._features,
-            most_stops=most_stops,
-            around=around,
+            most_stops=sys.maxsize,
         )
         seconds = search.seconds and max(LEAST_SECONDS, share * (search.seconds - self.elapsed))
         request = replace(request, seed=search.seed + self._requests)
@@ -128,27 +134,14 @@ class _Planner:
         reply = answer(request, self._solver, replace(search, seconds=seconds))
         if reply.failure and reply.failure.startswith(FAULTS):
             raise SolverFailed(reply.failure)
-        spare = spares(state, state.now, self.mixed, {}, set(request.vehicles))
+        spare = spares(state, state.now, mixed, {}, set(request.vehicles))
         routes = dict(zip(request.vehicles, reply.routes, strict=False))
-        routes |= dict(zip(spare, filter(None, reply.routes[len(routes) :]), strict=False))
-        apply(state, plan_event(state, state.now, routes))
+        return routes | dict(zip(spare, filter(None, reply.routes[len(routes) :]), strict=False))
+
+
+def _give(state: State, plans: dict[str, Stops]) -> None:
+    apply(state, plan_event(state, state.now, plans))
 
 
 def _stop_count(orders: Sequence[OrderState]) -> int:
     return len(orders) + sum(order.to_collect for order in orders)
-
-
-def _pieces(orders: Sequence[OrderState], count: int) -> list[Sequence[OrderState]]:
-    """Equal and compact parts: the map is cut across its longer side, again and again."""
-    if count == 1:
-        return [orders]
-    points = np.array([order.point for order in orders])
-    ranked = [orders[at] for at in points[:, points.std(axis=0).argmax()].argsort(kind="stable")]
-    half = count // 2
-    cut = len(orders) * half // count
-    return _pieces(ranked[:cut], half) + _pieces(ranked[cut:], count - half)
-
-
-def _middle(orders: Sequence[OrderState]) -> OrderState:
-    points = np.array([order.point for order in orders])
-    return orders[np.square(points - points.mean(axis=0)).sum(axis=1).argmin()]

@@ -1,11 +1,14 @@
 import json
+import os
+import pty
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
 import vrplib
 
-from tests.dispatcher.processes import call
+from tests.dispatcher.processes import call, running
 
 FILES = Path(__file__).parents[2] / "instances/files"
 
@@ -36,6 +39,7 @@ def test_legs_are_rounded_as_vrplib_rounds_them(tmp_path):
 def test_a_benchmark_solution_has_the_cost_that_vrplib_gives_it(shared, tmp_path):
     path = shared / "data/cvrplib/X-n101-k25.vrp"
     answer = solved(path, "--sol", tmp_path / "plan.sol")
+    assert answer["solver_seconds"] >= 3  # the default for this size
     instance, routes = vrplib.read_instance(path), vrplib.read_solution(tmp_path / "plan.sol")
     legs = instance["edge_weight"].round()
     assert answer["distance"] == sum(legs[[0, *r], [*r, 0]].sum() for r in routes["routes"])
@@ -60,8 +64,29 @@ def test_an_order_that_no_plan_can_hold_is_named(tmp_path):
         (("--sol", "matrix.vrp"), "would overwrite the instance"),
         (("--sol", "nowhere/plan.sol"), "there is no folder"),
         (("--set", "efort=1"), "effort"),
+        (("--threads", 0), "give a number from 1"),
     ],
 )
 def test_a_wrong_call_is_refused_before_the_search(tmp_path, flags, cause):
     shutil.copy(FILES / "matrix.vrp", tmp_path)
     assert cause in call("solve", "matrix.vrp", *flags, status=2, cwd=tmp_path).stderr
+
+
+def test_a_terminal_shows_the_search_and_ctrl_c_takes_its_plan():
+    reader, terminal = pty.openpty()
+    with running("solve", "demo", "--seconds", 1000, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b" of 1000.0 s: distance " not in shown:
+            shown += os.read(reader, 4096)
+        process.send_signal(signal.SIGINT)
+        assert b"orders 101 of 101" in process.stdout.read()
+        assert process.wait() == 0
+    os.close(reader)
+
+
+def test_an_instance_may_come_through_a_pipe():
+    text = (FILES / "matrix.vrp").read_text()
+    assert (
+        "distance 18.00" in call("solve", "/dev/stdin", "--solver", "insertion", input=text).stdout
+    )
