@@ -13,7 +13,7 @@ from dispatcher.console.drawing.colours import ColourScheme
 from dispatcher.console.model.view import Selection
 from dispatcher.console.panes.base import Movement, Pane
 from dispatcher.console.panes.table import TablePane
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import FASTEST, SLOWEST
 
@@ -21,7 +21,7 @@ SPEED_STEP = 2.0
 
 
 class Actions:
-    def __init__(self, app: App[None], space: Workspace, runner: SessionRunner | None) -> None:
+    def __init__(self, app: App[None], space: PaneSpace, runner: SessionRunner | None) -> None:
         self.app, self.space, self.view = app, space, space.view
         self.day = DayActions(app, space, runner)
         self.hand = HandActions(app, space)

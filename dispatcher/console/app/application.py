@@ -13,7 +13,7 @@ from dispatcher.console.app.session_runner import SessionRunner
 from dispatcher.console.app.terminal_app import TerminalApp
 from dispatcher.console.drawing.colours import ColourScheme
 from dispatcher.console.model.view import View
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 
 FRAMES_A_SECOND = 15
 
@@ -30,7 +30,7 @@ class Console(TerminalApp):
     ) -> None:
         super().__init__(theme, ascii)
         self.runner = runner
-        self.space = Workspace(view, ColourScheme(theme, colour=self.colour, ascii=ascii))
+        self.space = PaneSpace(view, ColourScheme(theme, colour=self.colour, ascii=ascii))
         self.main = MainScreen(self.space, bell)
         self.actions = Actions(self, self.space, runner)
         view.alarms.keys = ("!", "X")

@@ -11,7 +11,7 @@ from textual import events
 
 from dispatcher.console.app import conditions as needs
 from dispatcher.console.app.actions import Actions
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 from feeds.messages import ReplanNow
 
 
@@ -19,7 +19,7 @@ class Command(NamedTuple):
     keys: str  # separated by spaces
     title: str
     run: Callable[[Actions], object]
-    refusal: Callable[[Workspace], str | None] = lambda space: None
+    refusal: Callable[[PaneSpace], str | None] = lambda space: None
     acts: bool = False  # on the day, so the view first returns to the present
     listed: bool = True  # in the command palette
 
@@ -39,7 +39,7 @@ def _act(
     keys: str,
     title: str,
     run: Callable[[Actions], object],
-    refusal: Callable[[Workspace], str | None] = needs.running,
+    refusal: Callable[[PaneSpace], str | None] = needs.running,
 ) -> Command:
     return Command(keys, title, run, refusal, acts=True)
 
@@ -153,7 +153,7 @@ def command_for(event: events.Key) -> Command | None:
     return BY_KEY.get(event.key) or BY_KEY.get(event.character or "")
 
 
-def footer_keys(space: Workspace) -> list[tuple[int, str, str]]:
+def footer_keys(space: PaneSpace) -> list[tuple[int, str, str]]:
     """Rank, key and word. Those of the highest rank are left out of a narrow footer."""
     if space.typing:
         return [(0, "enter", "keep the filter"), (0, "esc", "clear it")]
@@ -198,5 +198,5 @@ def footer_keys(space: Workspace) -> list[tuple[int, str, str]]:
     return [*keys, (4, ":", "commands"), (0, "?", "help"), (0, "q", "quit")]
 
 
-def _applies(key: str, space: Workspace) -> bool:
+def _applies(key: str, space: PaneSpace) -> bool:
     return not (BY_KEY.get(key) or BY_KEY[key[0]]).refusal(space)

@@ -8,14 +8,14 @@ from textual.app import App
 from dispatcher.console.app.asking import ask
 from dispatcher.console.app.session_runner import SessionRunner
 from dispatcher.console.model.text import safe
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 from dispatcher.core.planning.solver_choice import why_unfit
 from dispatcher.runtime.replay import Replay
 from dispatcher.runtime.session import Session
 
 
 class DayActions:
-    def __init__(self, app: App[None], space: Workspace, runner: SessionRunner | None) -> None:
+    def __init__(self, app: App[None], space: PaneSpace, runner: SessionRunner | None) -> None:
         self._app, self._space, self._view, self._runner = app, space, space.view, runner
 
     @property

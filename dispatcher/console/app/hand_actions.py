@@ -10,7 +10,7 @@ from dispatcher.console.app.asking import ask, confirm
 from dispatcher.console.app.conditions import order_in_hand
 from dispatcher.console.app.undo import Action, ActionsByHand, Reversal
 from dispatcher.console.model.text import name, safe
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 from dispatcher.core.state import OrderState, VehicleState
 from dispatcher.core.stops import next_load
 from dispatcher.runtime.session import Session
@@ -23,7 +23,7 @@ from instances.model import InputError
 class HandActions:
     """`conditions` has seen to it that the day runs, and that what is needed is selected."""
 
-    def __init__(self, app: App[None], space: Workspace) -> None:
+    def __init__(self, app: App[None], space: PaneSpace) -> None:
         self._app, self._space, self._view = app, space, space.view
         self._taken: ActionsByHand | None = None
 

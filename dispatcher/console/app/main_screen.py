@@ -16,7 +16,7 @@ from dispatcher.console.model.text import safe
 from dispatcher.console.panes.bars import Footer, Slider
 from dispatcher.console.panes.frame import Frame
 from dispatcher.console.panes.status_bar import StatusBar, banners
-from dispatcher.console.panes.workspace import Workspace
+from dispatcher.console.panes.workspace import PaneSpace
 from dispatcher.core import events as ev
 
 # In real seconds.
@@ -27,7 +27,7 @@ REST = 5  # after a frame, this many times its cost is left to the day and the k
 
 
 class MainScreen(Screen[None]):
-    def __init__(self, space: Workspace, bell: bool = False) -> None:
+    def __init__(self, space: PaneSpace, bell: bool = False) -> None:
         super().__init__()
         self.rings = bell  # whether a new alarm rings the terminal's bell
         self.space, self.view = space, space.view

@@ -91,7 +91,7 @@ class OrderForm(_OrderFields):
 
     def __init__(self, view: View, scheme: ColourScheme) -> None:
         state = view.state
-        kinds = Counter(order.kind for order in state.recent if not order.record.pickup)
+        kinds = Counter(order.kind for order in state.recent if order.kind != "shipment")
         usual = max(kinds, key=kinds.__getitem__, default=state.start.kind)
         super().__init__("Add an order", view, {"kind": usual} if usual != state.start.kind else {})
         self._scheme, self._quoted = scheme, Static(id="quote")

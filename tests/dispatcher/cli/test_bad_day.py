@@ -35,7 +35,7 @@ def test_a_bad_day_survives_a_kill_at_every_point(tmp_path):
     def fail():
         open_dialog("w1", "f", "Fail order w1")
         terminal.press(b"nobody home\t45m\r")
-        wait_for("will_fail")
+        until(lambda: terminal.text() and "w1" in logged("will_fail", "order"))
 
     def rest():
         open_dialog("w1", "b", "A break for")
@@ -67,14 +67,14 @@ def test_a_bad_day_survives_a_kill_at_every_point(tmp_path):
 
     command = ("live", orders, "--solver", "insertion", "--speed", 1, "--events", log)
     for step in (change, fail, rest, strand, quote, undo):
-        with on_terminal(*command) as (terminal, process):  # which ends with SIGKILL
+        with on_terminal(*command, size=(80, 24)) as (terminal, process):  # which ends with SIGKILL
             terminal.shows("served 0/5" if step is not undo else "served 0/6")
             step()
             written = log.read_bytes()
         assert log.read_bytes().startswith(written)
         command = ("resume", log)
 
-    with on_terminal(*command, "--speed", 20_000) as (terminal, process):
+    with on_terminal(*command, "--speed", 20_000, size=(80, 24)) as (terminal, process):
         terminal.shows("served 6/6")
         terminal.press(b"F")
         terminal.shows("Finish the day?")

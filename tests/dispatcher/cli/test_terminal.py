@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import json
+import math
 import os
 import pty
 import re
@@ -32,15 +33,18 @@ LEAVE_FULL_SCREEN = b"\x1b[?1049l"
 
 
 class Terminal:
-    def __init__(self):
+    def __init__(self, size):
+        columns, rows = size
         self.master, self.slave = pty.openpty()
-        fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("HHHH", 40, 120, 0, 0))
+        fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
         self.modes = termios.tcgetattr(self.slave)
-        self.output, self.screen = b"", pyte.Screen(120, 40)
+        self.output, self.screen = b"", pyte.Screen(columns, rows)
         self.stream = pyte.ByteStream(self.screen)
 
-    def text(self):
-        while select.select([self.master], [], [], 0)[0]:
+    def text(self, most=1 << 16):
+        """It stops after `most` bytes, since a console can draw faster than this reads."""
+        enough = len(self.output) + most
+        while len(self.output) < enough and select.select([self.master], [], [], 0)[0]:
             data = os.read(self.master, 1 << 16)
             self.output += data
             self.stream.feed(data)
@@ -57,13 +61,13 @@ class Terminal:
 
     def status_of(self, process):
         until(lambda: self.text() and process.poll() is not None)
-        self.text()
+        self.text(math.inf)
         return process.returncode
 
 
 @contextlib.contextmanager
-def on_terminal(*arguments, program=COMMAND, **pipes):
-    terminal = Terminal()
+def on_terminal(*arguments, program=COMMAND, size=(120, 40), **pipes):
+    terminal = Terminal(size)
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal.slave) | pipes
     environment = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES")}
     with subprocess.Popen(

@@ -19,7 +19,9 @@ async def live_day(text, **options):
     options = Options(solver="insertion", **options)
     os.write(writer, (FLEET + text).encode())
     try:
-        async with opened(Live(Sources(feeds=("-",), pace=0.01), options, stdin_fd=reader)) as user:
+        async with opened(
+            Live(Sources(feeds=("-",), pace=0.01, by_words=True), options, stdin_fd=reader)
+        ) as user:
             await user.until(lambda: user.state.orders and not user.state.queue)
             yield user
     finally:
