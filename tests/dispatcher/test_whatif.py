@@ -3,12 +3,14 @@
 import os
 
 import pytest
+from msgspec.structs import replace
 
 from dispatcher.core.metric import Metric
 from dispatcher.simulate import play
 from dispatcher.whatif import Choice, Figures, Weigher, weigh
-from feeds.messages import Cancel, Finish, Move, Withdraw
-from tests.dispatcher.days import order, start
+from feeds.messages import Cancel, Done, Fail, Finish, Move, NewDepot, Strand, TakeBreak, Withdraw
+from instances.model import Place
+from tests.dispatcher.days import change, delivery, order, shipment, start, van
 
 ONLINE, BATCHED = Choice("online", "now"), Choice("orders:10", "now")
 CASES = ["actual", ONLINE, BATCHED, "hindsight"]
@@ -56,6 +58,38 @@ def test_cancellations_carry_over_and_moves_by_hand_do_not():
 def test_orders_that_no_vehicle_is_left_for_are_counted():
     day = [Withdraw(vehicle="v1", time=0.0), order("a", 10, time=1), Finish(time=99.0)]
     assert weigh(until(5, day, vehicles=1), 5, ONLINE, None).unserved == 1
+
+
+MIXED = [
+    NewDepot(id="North", place=Place(0.0, 20.0), time=0.0),
+    van("Anna", skills=("cold",)),
+    van("Bo", time=2.0, depot="North"),
+    delivery("a", 10, needs=("cold",)),
+    order("b", 12, time=1, kind="pickup"),
+    shipment("c", -5, 0, 25, time=3),
+    delivery("d", 3, 22, time=4, depot="North"),
+    Fail(id="a", retry_after=15.0, time=5.0),
+    change("b", 6.0, place=Place(14.0, 3.0)),
+    TakeBreak(vehicle="Anna", length=9.0, time=7.0),
+    Strand(vehicle="Bo", time=9.0),
+    Finish(time=999.0),
+]
+
+
+def test_a_mixed_day_under_its_own_policy_is_the_actual_day():
+    first = replace(start(kind="delivery"), vehicles=0)
+    history = [event for event in play(first, MIXED).events if event.t <= 12]
+    actual, online, batched, hindsight = (weigh(history, 12, case, None) for case in CASES)
+    assert online == pytest.approx(actual)
+    assert weigh(history, 12, Choice("online", "forecast"), None).unserved == 0
+    assert (actual.unserved, batched.unserved, hindsight.unserved) == (0, 0, 0)
+    assert 0 < hindsight.distance < actual.distance
+
+
+def test_a_stop_that_a_driver_reported_failed_fails_under_every_policy():
+    day = [order("a", 10), order("b", 20), Fail(id="a", time=30.0), Done(id="b", time=31.0)]
+    history = until(50, day, confirm=True)
+    assert weigh(history, 50, ONLINE, None).mean_wait == 20  # of b alone
 
 
 async def test_the_weighers_process_gives_the_same_figures_even_after_it_is_killed(monkeypatch):

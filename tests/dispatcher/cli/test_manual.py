@@ -26,9 +26,10 @@ def test_a_small_firm_gets_from_its_spreadsheet_to_a_live_day(tmp_path, monkeypa
         return subprocess.run(["sh", "-ec", script], stdout=subprocess.PIPE, text=True, check=True)
 
     summaries = shell(fleet + replay).stdout
-    now, patient = map(float, re.findall(r"distance +([\d.]+) km", summaries))
+    now, patient = map(float, re.findall(r"^cost +([\d.]+)", summaries, re.M))
     assert summaries.count("7 of 7 orders") == 2
-    assert "late" not in summaries
+    assert not re.search("^(late|overtime|missed breaks|planned by)", summaries, re.M)
+    assert "Fish bar" in (tmp_path / "yesterday.html").read_text()
     assert patient <= now
 
     script = fleet + live.replace("dispatcher live", "exec dispatcher live")
@@ -44,11 +45,12 @@ def test_a_small_firm_gets_from_its_spreadsheet_to_a_live_day(tmp_path, monkeypa
             until(lambda: of(read(journal), "unavailable"))
         finally:
             day.terminate()
-    assert "0082" in "".join(sheet.read_text() for sheet in (tmp_path / "sheets").iterdir())
-    shell(evening)
+    assert "0082" in (tmp_path / "sheets/Anna+load.csv").read_text()
+    assert "nobody in" in shell(evening).stdout
     events = read(journal)
     audit(events)
-    assert (of(events, "serve", "order"), of(events, "reject")) == (["0081", "0082"], [])
+    assert (of(events, "serve", "order"), of(events, "reject")) == (["0081"], [])
+    assert of(events, "home", "orders")[-1] == ["0082"]
     assert json.loads((tmp_path / "routes.geojson").read_text())["type"] == "FeatureCollection"
 
 
