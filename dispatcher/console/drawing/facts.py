@@ -42,9 +42,7 @@ def vehicle_facts(view: View, vehicle: VehicleState) -> list[Group]:
     if view.links:
         ago, ink = phrases.last_heard(view, vehicle)
         work.append(labelled("heard from", ago if ago == phrases.NEVER else f"{ago} ago", ink))
-    terms = phrases.vehicle_terms(view, vehicle.record)
-    described = [labelled(label, value) for label, value in terms if label != "capacity"]
-    return [title, *([line] for line in _overruns(view, vehicle)), work, described]
+    return [title, *([line] for line in _overruns(view, vehicle)), work]
 
 
 def _troubles(view: View, order: OrderState) -> list[Line]:

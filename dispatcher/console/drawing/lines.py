@@ -22,11 +22,12 @@ def width_of(line: Iterable[Span]) -> int:
 def fit(line: Iterable[Span], width: int, right: bool = False) -> Line:
     """Cut or pad a line to exactly this width."""
     fitted: Line = []
-    for text, ink in line:
+    for span in line:
+        text, ink = span
         length = len(text) if text.isascii() else _cells(text)
         if length > width:
             return [*fitted, (clip(text, width), ink)] if width else fitted
-        fitted.append((text, ink))
+        fitted.append(span)
         width -= length
     if width > 0 and right:
         fitted.insert(0, (" " * width, "text"))

@@ -16,7 +16,7 @@ from dispatcher.console.drawing.map_points import (
     MapLegs,
     MapPoints,
     Point,
-    map_points,
+    RouteTracer,
 )
 from dispatcher.console.drawing.map_signs import LONGEST_NAME, StopSigns, is_roomy
 from dispatcher.console.model.text import clip, name, safe
@@ -25,6 +25,7 @@ from dispatcher.core.state import OrderState, VehicleState
 from solvers.problem import Floats
 
 CELLS_A_LABEL = 40
+COST_OF_A_VEHICLE = 4  # in items, as `Cached` counts them
 MOST_POINTERS = 5  # to orders that are far off
 
 
@@ -39,10 +40,21 @@ class _Ground(NamedTuple):
     pointers: list[MapLabel]
 
 
+class _Fleet(NamedTuple):
+    """The vehicles that are away from a depot."""
+
+    ids: list[str]
+    here: Floats
+    there: Floats
+    signs: list[str]
+
+
 class MapPicture:
     def __init__(self, view: View, camera: Camera) -> None:
         self._view, self._camera = view, camera
         self._points: Cached[MapPoints] = Cached(view)
+        self._tracer = RouteTracer(view)
+        self._fleet: Cached[_Fleet] = Cached(view)
         self._ground: _Ground | None = None
 
     def draw(self, width: int, height: int) -> Canvas:
@@ -70,7 +82,7 @@ class MapPicture:
         state = self._view.state
         working = list(state.working.values())
         returning = [o for v in working if not v.available for o in v.cargo.values() if o.open]
-        return map_points(state, working, [*state.queue.values(), *returning], self._view.risks)
+        return self._tracer.points(working, [*state.queue.values(), *returning])
 
     def _draw_ground(self, points: MapPoints, terms: object) -> _Ground:
         view, dots, canvas = self._view, self._camera.dots, Canvas(*self._size)
@@ -110,7 +122,7 @@ class MapPicture:
         canvas.strokes(own[:, 0], own[:, 1], inks[0] if ended else canvas.ink("dim"), 2 - ended)
         if vehicle.id not in view.state.working:
             return []
-        _, stops, route = map_points(view.state, [vehicle], (), view.risks)
+        _, stops, route = self._tracer.points([vehicle])
         self._draw_legs(canvas, route, inks)
         return signs.draw(canvas, stops, self._camera.dots(stops.points), inks[stops.owners])
 
@@ -121,27 +133,37 @@ class MapPicture:
         legs = np.array(history.leg_points[: 4 * len(owners)]).reshape(-1, 2, 2)
         return owners, self._camera.dots(legs)
 
-    def _draw_vehicles(self, canvas: Canvas) -> list[MapLabel]:
-        view, dots = self._view, self._camera.dots
+    def _locate_fleet(self) -> _Fleet:
+        view = self._view
         # On a plain day, a vehicle that is not at work is at the depot.
         fleet = view.state.working if view.state.plain else view.state.vehicles
         out = [v for v in fleet.values() if not v.at_depot and (v.stranded or not v.off)]
-        out.sort(key=lambda vehicle: vehicle.id == self._lit)  # drawn last, so on top
-        here = dots(as_points([view.estimates.position(vehicle) for vehicle in out]))
-        there = dots(as_points([vehicle.site.point for vehicle in out]))
-        inks = [view.ink(v.id) if v.id == self._lit or not self._dimming else "faint" for v in out]
-        canvas.strokes(here, there, canvas.inks(inks))
-        signs = [self._sign(vehicle) for vehicle in out]
-        canvas.marks(here, signs, canvas.inks("dim" if ink == "faint" else ink for ink in inks))
+        return _Fleet(
+            [vehicle.id for vehicle in out],
+            as_points([view.estimates.position(vehicle) for vehicle in out]),
+            as_points([vehicle.site.point for vehicle in out]),
+            [self._sign(vehicle) for vehicle in out],
+        )
+
+    def _draw_vehicles(self, canvas: Canvas) -> list[MapLabel]:
+        view, dots = self._view, self._camera.dots
+        size = COST_OF_A_VEHICLE * len(view.state.working)
+        ids, here, there, signs = self._fleet.get(self._locate_fleet, size, timed=True)
+        here, there = dots(here), dots(there)
+        inks = canvas.ink("faint") if self._dimming else canvas.inks(map(view.ink, ids))
+        canvas.strokes(here, there, inks)
+        canvas.marks(here, signs, canvas.ink("dim") if self._dimming else inks)
         seen = np.flatnonzero(canvas.inside(here)).tolist()
-        labelled = len(seen) * CELLS_A_LABEL <= canvas.width * canvas.height
+        if self._dimming or len(seen) * CELLS_A_LABEL > canvas.width * canvas.height:
+            seen = [at for at in seen if ids[at] == self._lit]
+        if self._lit in ids:
+            lit = [ids.index(self._lit)]
+            canvas.strokes(here[lit], there[lit], canvas.ink(view.ink(self._lit)))
         labels = []
-        for index in seen:
-            vehicle, ink = out[index], inks[index]
-            if vehicle.id == self._lit or (labelled and ink != "faint"):
-                back = "bad" if signs[index] in (phrases.FAILED, phrases.RISK) else ink
-                column, row = map(int, here[index] // (2, 4))
-                labels.append(MapLabel(column, row, signs[index], name(vehicle.id, 8), back, True))
+        for at in seen:
+            back = "bad" if signs[at] in (phrases.FAILED, phrases.RISK) else view.ink(ids[at])
+            column, row = map(int, here[at] // (2, 4))
+            labels.append(MapLabel(column, row, signs[at], name(ids[at], 8), back, moves=True))
         return labels
 
     def _draw_selected(self, canvas: Canvas, order: OrderState) -> list[MapLabel]:

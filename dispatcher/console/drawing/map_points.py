@@ -1,13 +1,14 @@
 """The open orders and the routes as arrays of points, from which the map is drawn at any zoom."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dispatcher.console.drawing import phrases
-from dispatcher.console.drawing.canvas import Ints, as_points
+from dispatcher.console.drawing.canvas import Ints
 from dispatcher.console.model.estimates import Risk
+from dispatcher.console.model.view import View
 from dispatcher.core.state import OrderState, State, VehicleState
 from solvers.problem import Floats
 
@@ -24,6 +25,7 @@ class MapStops(NamedTuple):
     points: Floats
     signs: Ints  # code points
     owners: Ints  # indexes into the vehicles
+    turns: Ints  # how many stops of its route, or of the queue, come before it
     risks: Ints  # indexes into RISKS
 
 
@@ -39,55 +41,86 @@ class MapPoints(NamedTuple):
     legs: MapLegs
 
 
-def map_points(
-    state: State,
-    vehicles: list[VehicleState],
-    queue: Iterable[OrderState],
-    risks: Mapping[str, Risk],
-) -> MapPoints:
-    """A queued shipment has a leg from one of its ends to the other."""
-    stops: list[tuple[OrderState, bool, int]] = []  # each with whether it is a collection
-    legs: list[tuple[float, ...]] = []
-    for owner, vehicle in enumerate(vehicles):
-        if vehicle.target:
-            stops.append((vehicle.target, vehicle.collecting, owner))
-        here, spacing, begun = vehicle.site.point, THIS_TRIP, vehicle.target is not None
-        for kind, key in vehicle.plan:
-            if kind == "depot":
-                there = state.depot_site(key).point
-                legs.append((*here, *there, owner, WAY_HOME))
-                here, spacing = there, LATER_TRIP if begun else THIS_TRIP
-            elif kind != "break":
-                order, collects = state.orders[key], kind == "pickup"
-                stops.append((order, collects, owner))
-                there = _point(order, collects)
-                legs.append((*here, *there, owner, spacing))
-                here, begun = there, True
-        if vehicle.end and vehicle.available:
-            legs.append((*here, *vehicle.end.point, owner, WAY_HOME))
-    for order in queue:
-        stops.append((order, False, UNPLANNED))
+class _Part(NamedTuple):
+    """Of one route, or of the queue."""
+
+    orders: list[OrderState]
+    stops: Floats  # a row for each: x, y, its sign and its turn
+    legs: Floats  # a row for each: two points and the spacing
+
+
+class RouteTracer:
+    """It keeps each route's arrays until the route changes."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._routes: dict[str, tuple[object, _Part]] = {}
+
+    def points(self, vehicles: list[VehicleState], queue: Iterable[OrderState] = ()) -> MapPoints:
+        parts, risks = [*map(self._route, vehicles), _queue(queue)], self._view.risks
+        orders = [order for part in parts for order in part.orders]
+        stops, legs = np.vstack([p.stops for p in parts]), np.vstack([p.legs for p in parts])
+        owners = [*range(len(vehicles)), UNPLANNED]
+        signs, turns = stops[:, 2:].T.astype(np.int64)
+        ranks = np.zeros(len(orders), np.int64)
+        if risks:
+            ranks[:] = [RISKS.index(risks[o.id]) if o.id in risks else 0 for o in orders]
+        of_stops = np.repeat(owners, [len(part.stops) for part in parts])
+        of_legs = np.repeat(owners, [len(part.legs) for part in parts])
+        return MapPoints(
+            [vehicle.id for vehicle in vehicles],
+            MapStops(orders, stops[:, :2], signs, of_stops, turns, ranks),
+            MapLegs(legs[:, :4].reshape(-1, 2, 2), of_legs, legs[:, 4].astype(np.int64)),
+        )
+
+    def _route(self, vehicle: VehicleState) -> _Part:
+        view = self._view
+        stage = vehicle.site, vehicle.target, vehicle.available
+        terms = vehicle.plan, stage, view.history.edits(view.count), view.jumps
+        known = self._routes.get(vehicle.id)
+        if known is None or known[0] != terms:
+            known = self._routes[vehicle.id] = terms, _trace(view.state, vehicle)
+        return known[1]
+
+
+def _trace(state: State, vehicle: VehicleState) -> _Part:
+    stops = [(vehicle.target, vehicle.collecting)] if vehicle.target else []
+    legs, here, spacing = [], vehicle.site.point, THIS_TRIP
+    for kind, key in vehicle.plan:
+        if kind == "depot":
+            there = state.depot_site(key).point
+            legs.append((*here, *there, WAY_HOME))
+            here, spacing = there, LATER_TRIP if stops else THIS_TRIP
+        elif kind != "break":
+            stops.append((state.orders[key], kind == "pickup"))
+            there = _point(*stops[-1])
+            legs.append((*here, *there, spacing))
+            here = there
+    if vehicle.end and vehicle.available:
+        legs.append((*here, *vehicle.end.point, WAY_HOME))
+    return _part(stops, legs)
+
+
+def _queue(orders: Iterable[OrderState]) -> _Part:
+    """A shipment has a leg from one of its ends to the other."""
+    stops, legs = [], []
+    for order in orders:
+        stops.append((order, False))
         if order.to_collect:
-            stops.append((order, True, UNPLANNED))
-            legs.append((*_point(order, True), *order.point, UNPLANNED, WAY_HOME))
-    rows = np.array(legs, dtype=float).reshape(-1, 6)
-    return MapPoints(
-        [vehicle.id for vehicle in vehicles],
-        _as_arrays(stops, risks),
-        MapLegs(rows[:, :4].reshape(-1, 2, 2), *rows[:, 4:].T.astype(np.int64)),
-    )
+            stops.append((order, True))
+            legs.append((*_point(order, True), *order.point, WAY_HOME))
+    return _part(stops, legs)
 
 
 def _point(order: OrderState, collects: bool) -> Point:
     return order.source.point if collects and order.source else order.point
 
 
-def _as_arrays(stops: list[tuple[OrderState, bool, int]], risks: Mapping[str, Risk]) -> MapStops:
-    orders = [order for order, _, _ in stops]
-    return MapStops(
-        orders,
-        as_points([_point(order, collects) for order, collects, _ in stops]),
-        np.array([ord(phrases.stop_sign(o, collects)) for o, collects, _ in stops], np.int64),
-        np.array([owner for _, _, owner in stops], np.int64),
-        np.array([RISKS.index(risks.get(order.id, "")) for order in orders], np.int64),
+def _part(stops: list[tuple[OrderState, bool]], legs: Sequence[tuple[float, ...]]) -> _Part:
+    """Each stop comes with whether it is a collection."""
+    rows = [(*_point(*stop), ord(phrases.stop_sign(*stop)), at) for at, stop in enumerate(stops)]
+    return _Part(
+        [order for order, _ in stops],
+        np.array(rows, dtype=float).reshape(-1, 4),
+        np.array(legs, dtype=float).reshape(-1, 5),
     )

@@ -40,7 +40,7 @@ class StopSigns:
         signs = np.where(counts > 9, ord("+"), np.where(counts > 1, ord("0") + counts, signs))
         alarming = canvas.inks(phrases.RISK_INKS[risk] for risk in RISKS)
         inks = np.where(risks > 0, alarming[risks], inks[seen])
-        pressing = np.flatnonzero(shown)[np.argsort(-risks[shown], kind="stable")]
+        pressing = np.flatnonzero(shown)[np.lexsort((stops.turns[seen][shown], -risks[shown]))]
         last_on_top = pressing[::-1]
         canvas.signs(dots[seen][last_on_top], signs[last_on_top], inks[last_on_top])
         names: dict[int, MapName] = {}

@@ -201,7 +201,7 @@ def time_width(view: View) -> int:
     """Room for any time in a table, which on a day that spans dates says which one."""
     last = max(view.horizon, view.history.last_due)
     ends = (view.begins, last if view.state.start.clock else 2 * last)  # vehicles stay out longer
-    return max(4, *(len(view.time(tick)) for tick in ends))
+    return max(4, *(len(view.time(tick)) for tick in (*ends, view.last_home)))
 
 
 def next_replan(view: View) -> str:

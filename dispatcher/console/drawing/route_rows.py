@@ -1,11 +1,11 @@
-"""A vehicle's day as a list: the stops ahead of it, trip by trip, and then what it has done."""
+"""A vehicle's day as a list: its stops ahead trip by trip, its terms, and what it has done."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from dispatcher.console.drawing import phrases
-from dispatcher.console.drawing.lines import Line, fit, most_needed
+from dispatcher.console.drawing.lines import Line, fit, flow, most_needed
 from dispatcher.console.model.text import amount, name
 from dispatcher.console.model.vehicle_day import Deed
 from dispatcher.console.model.view import View
@@ -26,11 +26,12 @@ class RouteRow(NamedTuple):
 
 class RouteRows:
     def __init__(self, view: View, vehicle: VehicleState, width: int) -> None:
-        self._view, self._vehicle = view, vehicle
+        self._view, self._vehicle, self._width = view, vehicle, width
         history, clock = view.history, phrases.time_width(view)
         loads = [name(key, 8) or "load" for key in view.state.amounts or ("",)]
         self._titles = ["at", *loads, "wait", "due"]
-        widths = [clock, *(max(6 if len(loads) == 1 else 4, len(t)) for t in loads), 7, clock]
+        wait = 7 if view.state.start.clock else max(7, clock + 2)  # ticks have a decimal
+        widths = [clock, *(max(6 if len(loads) == 1 else 5, len(t)) for t in loads), wait, clock]
         wanted = max(5, history.longest_id, *map(len, map(name, view.state.depots)))
         least = min(wanted, LEAST_NAME)
         if history.longest_customer:
@@ -42,9 +43,16 @@ class RouteRows:
         self._names = max(5, min(wanted, width - 2 - sum(widths[index] + 1 for index in kept)))
 
     def rows(self) -> list[RouteRow]:
-        rows = [*self._ahead(), *self._done()]
-        heading = partial(self._row, " ", "stop", self._titles, "dim")
-        return [RouteRow("", heading), *rows] if rows else []
+        ahead, terms, done = [*self._ahead()], self._terms(), [*self._done()]
+        heading = [RouteRow("", partial(self._row, " ", "stop", self._titles, "dim"))]
+        if ahead:
+            return [*heading, *ahead, *terms, *done]
+        return [*terms, *heading * bool(done), *done]
+
+    def _terms(self) -> list[RouteRow]:
+        terms = phrases.vehicle_terms(self._view, self._vehicle.record)
+        parts = [phrases.labelled(label, value) for label, value in terms if label != "capacity"]
+        return [RouteRow("", line.copy) for line in flow(parts, self._width)]
 
     def _ahead(self) -> Iterator[RouteRow]:
         view, vehicle = self._view, self._vehicle

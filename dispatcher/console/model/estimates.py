@@ -44,12 +44,11 @@ class Estimates:
     def __init__(self) -> None:
         self._runs: dict[str, _Run] = {}
         self._checked: dict[str, _Run] = {}
-        self._distances: tuple[float, float] | None = None
 
     def move_to(self, state: State, metric: Metric, now: float, edits: int) -> None:
         """`edits` counts the events so far that change a timetable and leave its stops alone."""
         self._state, self._metric, self._now, self._edits = state, metric, now, edits
-        self._checked, self._distances = {}, None
+        self._checked = {}
 
     def table(self, vehicle: VehicleState) -> Timetable:
         return self._run(vehicle).table
@@ -84,12 +83,15 @@ class Estimates:
 
     def distances(self) -> tuple[float, float]:
         """The whole fleet's, driven and planned."""
-        if self._distances is None:
-            working = self._state.working.values()
-            ahead = sum(vehicle.leg_left(self._now) for vehicle in working)
-            driven = max(0.0, self._state.totals.distance - ahead)
-            self._distances = driven, sum(map(self.planned, working))
-        return self._distances
+        working = self._state.working.values()
+        ahead = sum(vehicle.leg_left(self._now) for vehicle in working)
+        planned = sum(self._run(vehicle, timed=False).table.distance for vehicle in working)
+        return max(0.0, self._state.totals.distance - ahead), ahead + planned
+
+    def last_home(self) -> float:
+        """When the last plan ends."""
+        runs = (self._run(vehicle, timed=False) for vehicle in self._state.working.values())
+        return max((run.table.home for run in runs), default=self._now)
 
     def starts(self, order: OrderState) -> float:
         """When service at its own place started or will start; inf if that is not planned."""

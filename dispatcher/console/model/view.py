@@ -100,6 +100,15 @@ class View:
         return self._past_risks.get(self.estimates.risks, self.state.open_orders, timed=True)
 
     @property
+    def distances(self) -> tuple[float, float]:
+        """The whole fleet's, driven and planned."""
+        return self._distances.get(self.estimates.distances, self.size, self.state.ended, True)
+
+    @property
+    def last_home(self) -> float:
+        return self._last_home.get(self.estimates.last_home, self.size)
+
+    @property
     def day_now(self) -> tuple[State, Estimates]:
         """The present, whichever moment is on screen. Alarms are about it."""
         return self._source.state, self._ahead
@@ -242,6 +251,8 @@ class View:
         self.estimates = self._ahead
         self._risks: Cached[dict[str, Risk]] = Cached(self, of_present=True)
         self._past_risks: Cached[dict[str, Risk]] = Cached(self)
+        self._distances: Cached[tuple[float, float]] = Cached(self)
+        self._last_home: Cached[float] = Cached(self)
         events = self.history.read()
         self.alarms.start_over()
         if self.session:

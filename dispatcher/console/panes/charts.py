@@ -97,7 +97,7 @@ class ChartsPane(Pane):
         counts = labelled("queue", f"{len(state.queue):,}", "warn bold")
         counts += labelled("  open", f"{state.open_orders:,}")
         return [
-            labelled("driven", view.units.distance(view.estimates.distances()[0]), "accent bold"),
+            labelled("driven", view.units.distance(view.distances[0]), "accent bold"),
             *distance.lines(),
             apart(counts, labelled("  peak", f"{most:,.0f}", "dim"), width),
             *queue.lines(),

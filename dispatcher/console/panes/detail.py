@@ -62,7 +62,7 @@ class DetailPane(Pane):
         if any(vehicle.leg_left(self.view.now) for vehicle in state.working.values()):
             # A summary counts each leg from its start, and the top line only what lies behind.
             distance = self.view.units.distance
-            driven = distance(self.view.estimates.distances()[0])
+            driven = distance(self.view.distances[0])
             usual["distance"] = f"{distance(state.totals.distance)} begun, {driven} driven"
         lines += [labelled(f"{label:<8}", value) for label, value in usual.items()]
         rare = [

@@ -55,7 +55,7 @@ class StatusBar(LineWidget):
 
     def _figures(self, width: int) -> Line:
         view, state, totals = self._view, self._view.state, self._view.state.totals
-        driven, planned = view.estimates.distances()
+        driven, planned = view.distances
         risks = Counter(view.risks.values())
         overdue = sum(vehicle.overdue for vehicle in state.working.values())
 

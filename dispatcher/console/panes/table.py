@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 from rich.cells import set_cell_size
 
 from dispatcher.console.drawing.lines import Line, fit, joined, message, most_needed, on
-from dispatcher.console.model.view import Cached, Selection, View
+from dispatcher.console.model.view import SMALL, Cached, Selection, View
 from dispatcher.console.panes.base import Movement, Pane
 
 Row = TypeVar("Row")
@@ -60,6 +60,7 @@ class TablePane(Pane, Generic[Row]):
         super().__init__(view)
         self._sorted_by, self._descending = sorted_by, False
         self._cached: Cached[tuple[list[str], dict[str, int]]] = Cached(view)
+        self._written: Cached[dict[str, Line]] = Cached(view)
         self._top = self._first_line = 0
         self._followed: str | None = None
         self._kept: _KeptRow | None = None
@@ -102,9 +103,12 @@ class TablePane(Pane, Generic[Row]):
         self._top = max(0, min(self._top, len(keys) - self.page))
         self._drawn = keys[self._top : self._top + self.page]
         self.extent = self._top, self.page, len(keys)
+        written = self._written_rows(width)
         for key in self._drawn:
-            cells = (fit(c.cell(rows[key]), c.width, c.right) for c in self._shown)
-            line = joined(cells, self._gap)
+            if key == self._followed or key not in written:
+                cells = (fit(c.cell(rows[key]), c.width, c.right) for c in self._shown)
+                written[key] = joined(cells, self._gap)
+            line = written[key]
             lines.append(on(fit(line, width), "cursor") if key == self._followed else line)
         if not keys:
             lines += message("Nothing matches." if rows else self.nothing, width, self.page)
@@ -143,6 +147,13 @@ class TablePane(Pane, Generic[Row]):
     def wheel(self, x: int, y: int, down: int) -> None:
         self._top += 3 * down
         self._drawn = []  # so that the cursor may scroll out of sight
+
+    def _written_rows(self, width: int) -> dict[str, Line]:
+        """On a large day, a key's frame takes the rows that were written a moment ago."""
+        if self.view.size <= SMALL:
+            return {}
+        terms = width, [(column.title, column.width) for column in self._shown]
+        return self._written.get(dict, self.view.size, terms, timed=True)
 
     def _selected(self) -> str | None:
         row = self.view.vehicle if self.kind == "vehicle" else self.view.order

@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_right
+from functools import partial
 from itertools import groupby
 
 from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.lines import Line, Span, joined, most_needed, width_of
 from dispatcher.console.model.text import round_below
 from dispatcher.console.model.vehicle_day import Deed, VehicleDay
-from dispatcher.console.model.view import Cached, View
 from dispatcher.console.panes.table import TableColumn
 from dispatcher.console.panes.vehicles import FleetPane
 from dispatcher.core import events as ev
@@ -39,21 +39,11 @@ class TimelinePane(FleetPane):
     title = "Timeline"
     hints = (("/", "filter"),)
 
-    def __init__(self, view: View) -> None:
-        super().__init__(view)
-        self._bars: Cached[dict[str, Line]] = Cached(view)
-
     def columns(self, width: int) -> list[TableColumn[VehicleState]]:
         view, names = self.view, self.name_column(width // 4)
         cells = max(1, width - names.width - 1)
         step = (view.horizon - view.begins) / cells
-        bars = self._bars.get(dict, view.size, (cells, step), timed=True) if width else {}
-
-        def bar(vehicle: VehicleState) -> Line:
-            if vehicle.id not in bars:
-                bars[vehicle.id] = self._bar(vehicle, cells, step)
-            return bars[vehicle.id]
-
+        bar = partial(self._bar, cells=cells, step=step)
         return [names, TableColumn(self._axis(cells, step), cells, bar)]
 
     def note(self, width: int) -> Line:
@@ -104,7 +94,8 @@ class TimelinePane(FleetPane):
         for first, last in self._breaks_ahead(vehicle):
             for cell in range(max(cell_at(now) + 1, cell_at(first)), cell_at(last - step / 2) + 1):
                 signs[cell] = (phrases.BREAK, "dim")
-        for deed in day.done(view.count):  # it may be too short to fill a cell
+        # A deed may be too short to fill a cell. Of several in one, a stop says least.
+        for deed in sorted(day.done(view.count), key=_stands_out):
             signs[cell_at(deed.t)] = _mark(deed)
         record = vehicle.record
         if record.shift_start is not None:  # just outside the shift, so that it hides no work
@@ -127,6 +118,10 @@ class TimelinePane(FleetPane):
         planned = (visit.starts for visit in visits if visit.stop.kind == "break")
         starts = next(planned, max(view.now, rest.opens))
         return [(starts, starts + rest.length)] if starts < view.horizon else []
+
+
+def _stands_out(deed: Deed) -> bool:
+    return not isinstance(deed, ev.Served | ev.Collected) or deed.late
 
 
 def _mark(deed: Deed) -> Span:

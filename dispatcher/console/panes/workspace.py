@@ -70,6 +70,3 @@ class PaneSpace:
 
     def _bring_up(self, pane: Pane) -> None:
         self._recent.sort(key=lambda other: other is not pane)
-
-
-Workspace = PaneSpace

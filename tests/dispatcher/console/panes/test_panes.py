@@ -199,3 +199,9 @@ def test_small_charts_keep_their_labels_apart_and_put_the_solve_in_words():
     planner.progress = planner.progress[:1]
     assert "last solve" not in watcher.text("Charts", 60, 9)
     assert "It kept its first plan." in watcher.text("Charts", 60, 24)
+
+
+def test_a_time_far_beyond_the_last_order_is_not_cut_short():
+    watcher = watch([order("A", 15000)]).select("order", "A")
+    assert "► A 15,000 1 15,000.0 ⌂ depot 30,000" in watcher.text("Detail", 42)
+    assert watcher.rows("Orders", 42)[2][-1] == "15,000"
