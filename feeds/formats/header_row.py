@@ -21,7 +21,7 @@ from instances.model import InputError
 MOST_TITLES = 100  # rows above the header
 
 _DEGREES = re.compile(r"\s*-?\d{1,3}[.,]\d{3,}\s*")
-_PAIRS = ({"x", "y"}, {"lat", "lon"})
+PAIRS = ({"x", "y"}, {"lat", "lon"})
 _OF_A_FLEET = {"capacity", "shift", "break", "max", "fixed", "factor"}
 _IN_ANY_HEADER = {*PLACE, "place", "coordinates", "vehicle", "driver", *_OF_A_FLEET}
 
@@ -36,7 +36,7 @@ def topic_of_header(cells: Sequence[str], reading: Reading) -> Topic | None:
     named = {guess.field for _, guess in orders if guess.basis < Basis.WORDS}
     if reading.by_words and not has_numbers and _lists_vehicles(cells, named, reading):
         return "vehicle"
-    if any(pair <= {g.field.removeprefix("pickup_") for _, g in orders} for pair in _PAIRS):
+    if any(pair <= {g.field.removeprefix("pickup_") for _, g in orders} for pair in PAIRS):
         return "order"
     in_one_cell = any(g.field == "place" and names_a_place(cell, g) for cell, g in orders)
     # `Location` alone may well be part of a title.
@@ -65,7 +65,7 @@ def _lists_vehicles(cells: Sequence[str], named: set[str], reading: Reading) -> 
     for_fleet = sum(bool(header_meanings(cell) & _OF_A_FLEET) for cell in own)
     others = [cell for cell in cells if cell not in own and "time" not in header_meanings(cell)]
     for_orders = sum(bool(guesses(cell, "order", reading)) for cell in others)
-    placed = any(pair <= named for pair in _PAIRS)
+    placed = any(pair <= named for pair in PAIRS)
     # With a type and a place, its rows may be messages of any type.
     return bool(ids) and not (placed and "type" in named) and for_fleet - for_orders > placed
 

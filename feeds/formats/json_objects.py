@@ -3,6 +3,8 @@
 import json
 import re
 
+import msgspec
+
 from feeds.fields.values import quoted
 from instances.model import InputError
 
@@ -14,6 +16,7 @@ _FLAT = re.compile(FLAT)
 _TOKEN = re.compile(_STRING + rb'"?|[{}\[\]\r\n]')
 _STRINGS = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _BRACKET = re.compile(r"[{}\[\]]")
+_KEY_END = re.compile(rb'"\s*:')
 _ALONE = re.compile(rb"\{[ \t]*[\r\n]")
 
 
@@ -51,6 +54,16 @@ def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_once_each, strict=False)
+
+
+def plain_members(data: bytes) -> dict[str, object]:
+    """The members of a flat object, read quickly. None are given where there is any doubt."""
+    try:
+        members: dict[str, object] = msgspec.json.decode(data)
+    except (msgspec.DecodeError, ValueError):
+        return {}
+    # This decoder lets a key that occurs twice pass, which counting the keys shows up.
+    return members if len(members) == len(_KEY_END.findall(data)) else {}
 
 
 def read_object(text: str) -> dict[str, object]:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from feeds.fields.values import quoted
 from feeds.formats import last_row
 from feeds.formats.byte_buffer import LINE_END, LINE_LIMIT, ByteBuffer, decoded
 from feeds.formats.header_row import MOST_TITLES, no_header
-from feeds.formats.json_objects import FLAT, object_end, read_object
+from feeds.formats.json_objects import FLAT, object_end, plain_members, read_object
 from feeds.formats.records import Record
 from feeds.formats.row_ends import NUMBER, STRAY_QUOTE, quotes_are_closed, row_end, swallows_rows
 from feeds.formats.table import (
@@ -106,8 +108,10 @@ class Parser:
         buffer = self.buffer
         while found := _FLAT_OBJECT.match(buffer.data, buffer.at, buffer.at + LINE_LIMIT):
             buffer.advance(found.end())
-            text = decoded(found[1])
-            yield Record(self._json_fields(text), buffer.line, text, buffer.offset, buffer.checksum)
+            text, members = decoded(found[1]), plain_members(found[1])
+            plain = members and buffer.line > 1  # the first line may be that of an event log
+            row = Row(tuple(members), [*members.values()]) if plain else self._json_fields(text)
+            yield Record(row, buffer.line, text, buffer.offset, buffer.checksum)
 
     def _step(self, quiet: float) -> bool:
         """Pass one record. Return False if more bytes are needed."""
@@ -342,7 +346,7 @@ class Parser:
                 ):
                     self.table = table
                     self._titles = [
-                        each._replace(layout=table.layout, flags="")
+                        replace(each, layout=table.layout, flags="")
                         for each in self._titles[index + 1 :]
                     ]
                     self._end_heading()
@@ -364,5 +368,5 @@ class Parser:
                 if table
                 else self._json_fields(title.text)
             )
-            self._ready.append(title._replace(content=content))
+            self._ready.append(replace(title, content=content))
         self._titles.clear()

@@ -1,11 +1,11 @@
 """A row or object that has been cut from a feed."""
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from feeds.formats.table import Row
 
 
-class Record(NamedTuple):
+class Record(Struct, frozen=True):
     content: Row | str  # or why it has none
     line: int
     text: str

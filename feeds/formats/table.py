@@ -6,13 +6,20 @@ import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from feeds.fields.columns import PLACE, TYPES
 from feeds.fields.headers import type_column
 from feeds.fields.matching import match
 from feeds.fields.rows import flattened
-from feeds.formats.header_row import check_chosen, heads_places, may_be_place, topic_of_header
+from feeds.formats.header_row import (
+    PAIRS,
+    check_chosen,
+    heads_places,
+    may_be_place,
+    topic_of_header,
+)
 from feeds.formats.stored_layout import StoredLayout
 from feeds.reading import Reading
 from instances.model import InputError
@@ -49,7 +56,7 @@ def is_filler(text: str, in_table: bool) -> bool:
     )
 
 
-class Row(NamedTuple):
+class Row(Struct, frozen=True):
     """A row of a table or the members of an object, with a cell for each header."""
 
     headers: tuple[str, ...]
@@ -140,7 +147,7 @@ class TableLayout:
 
         A word such as `Site` is enough to head a column of places, and a cell may hold it too.
         """
-        by_one_word = self.topic == "order" and len(self._place) < 2
+        by_one_word = self.topic == "order" and not any(pair <= {*self._place} for pair in PAIRS)
         return not by_one_word or self.headers == table.headers or self.width != table.width
 
     def plain_row(self, text: str) -> Row | None:
