@@ -27,7 +27,8 @@ def trips_of(stops: Iterable[Stop]) -> list[tuple[str, ...]]:
 
 
 def without(stops: Iterable[Stop], *orders: str) -> Stops:
-    return tuple([stop for stop in stops if stop.id not in orders or stop.kind not in AT_ORDERS])
+    gone = set(orders)
+    return tuple([stop for stop in stops if stop.id not in gone or stop.kind not in AT_ORDERS])
 
 
 def to_load(state: State, after_visit: Iterable[Stop]) -> list[OrderState]:

@@ -107,7 +107,9 @@ def read_plan(path: Path) -> Experiment:
                 fleet = digest(read_bytes(Path(settings["fleet"])))
         conditions = _conditions(settings)
         setups = _setups(file, conditions)
-        sources = _sources(file, path.parent, files, conditions)
+        solvers = dict.fromkeys(setup.options.solver for setup in setups)
+        with_each = [replace(conditions[-1], solver=solver) for solver in solvers]
+        sources = _sources(file, path.parent, files, conditions + with_each)
         if (runs := len(sources) * sum(setup.seeds for setup in setups)) > MOST_RUNS:
             raise InputError(f"it makes {runs:,} runs, and the limit is {MOST_RUNS:,}")
     return Experiment(path.stem, sources, setups, files, fleet)

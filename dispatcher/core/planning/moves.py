@@ -42,6 +42,3 @@ def quote_move(state: State, metric: Metric, now: float, order: OrderState, name
         late += len(after.late_orders) - len(before.late_orders)
         distance += after.distance - before.distance
     return MovePlan(routes, distance, late, place.eta)
-
-
-Quote = MovePlan

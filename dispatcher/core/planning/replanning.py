@@ -18,7 +18,7 @@ from dispatcher.core.planning.request import Request, build_request
 from dispatcher.core.planning.request.scope import Draft, most_urgent
 from dispatcher.core.planning.solving import Answer
 from dispatcher.core.state import OrderState, State
-from dispatcher.core.stops import orders_of, plan_event
+from dispatcher.core.stops import orders_of, plan_event, without
 from dispatcher.core.timetable import Timetable
 from solvers.features import Feature, in_words
 from solvers.registry import solver_class
@@ -242,9 +242,7 @@ class Replanning:
                 continue
             kept = drivable(state, metric, now, vehicle, vehicle.plan)
             if kept != vehicle.plan:
-                loose = [
-                    stop for stop in dict.fromkeys(vehicle.route) if stop not in orders_of(kept)
-                ]
+                loose = dict.fromkeys(orders_of(without(vehicle.plan, *orders_of(kept))))
                 orders = [state.orders[stop] for stop in loose]
                 self._apply(inserted(state, metric, now, orders, {name: kept}, self.method.mixed))
             if kept != vehicle.plan or (

@@ -6,9 +6,11 @@ from html.parser import HTMLParser
 import pytest
 
 import dispatcher
+from dispatcher.log import encode
 from instances.model import InputError
+from tests.dispatcher.core.random_days import random_day
 from tests.dispatcher.days import read, refereed
-from tests.dispatcher.export.commands import MIXED_DAY, command, mixed_day
+from tests.dispatcher.export.commands import MIXED_DAY, command, mixed_day, rows
 
 NAME = "<b>=1+1</b>"
 
@@ -41,6 +43,15 @@ def test_the_totals_are_the_referees(shared, tmp_path):
     settings = {"vehicles": 2, "promise": 40, "unavailable": 0.1, "policy": "periodic:100"}
     dispatcher.run("uniform", solver="insertion", **settings).write_log(tmp_path / "day.jsonl")
     assert assert_equals_the_referees(tmp_path / "day.jsonl")["late"] > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_day_has_the_referees_totals_a_page_and_sheets(shared, tmp_path, seed):
+    (log := tmp_path / "day.jsonl").write_bytes(encode(random_day(seed)[0]))
+    distance = assert_equals_the_referees(log)["distance"]
+    assert "Timeline" in page(log).read_text()
+    legs = [float(leg) for (leg,) in rows(log, "leg_distance") if leg]
+    assert sum(legs) == pytest.approx(distance, abs=0.1)
 
 
 def test_vehicles_and_orders_are_as_worked_out_on_paper(tmp_path):
