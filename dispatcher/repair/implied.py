@@ -96,7 +96,13 @@ class ImpliedEvents:
         for name in event.orders:
             if name not in vehicle.cargo:
                 self._take_on(vehicle, self._state.orders[name])
-        if isinstance(event, ev.Home) and not vehicle.homeward:
+        if isinstance(event, ev.Stranded):  # it names every open order on board
+            for order in [o for o in vehicle.cargo.values() if o.id not in event.orders]:
+                if order is vehicle.target:
+                    self._finish_leg(vehicle)
+                if order.open:
+                    self._emitter.emit(ev.Cancelled(t=event.t, order=order.id))
+        elif not vehicle.homeward:
             self._finish_leg(vehicle)
             visit = next((stop.id for stop in vehicle.plan[:1] if stop.kind == "depot"), None)
             own = vehicle.depot or self._state.depot

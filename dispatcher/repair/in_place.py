@@ -5,13 +5,12 @@ import os
 from contextlib import closing, suppress
 from pathlib import Path
 
-from dispatcher.core.start import epoch_of
 from dispatcher.files import replace_file
 from dispatcher.log import read_log
 from dispatcher.repair.lines import read_lines
 from dispatcher.repair.rebuilding import Findings, Rebuilder
 from dispatcher.runtime.journal import Journal
-from feeds.reading import Reading
+from dispatcher.runtime.live.recall import recall_reading
 from feeds.recording import load_fleet
 from instances.model import InputError
 
@@ -25,10 +24,8 @@ def repair_log(path: Path, fleet: Path | None = None) -> tuple[Path, Findings] |
         return None
     with closing(Journal(path, durable=False)):  # for its lock
         start, lines = read_lines(path)
-        epoch = epoch_of(start)
-        reading = start.live.reading(epoch and epoch.astimezone()) if start.live else Reading()
-        reading.timebase.epoch = reading.timebase.epoch or epoch
-        rebuilder = Rebuilder(start, lines, load_fleet(fleet, reading) if fleet else ())
+        described = load_fleet(fleet, recall_reading(start, ())) if fleet else ()
+        rebuilder = Rebuilder(start, lines, described)
         repaired = rebuilder.rebuilt()
         names = (f"{path}.damaged{f'-{n}' * (n > 1)}" for n in itertools.count(1))
         kept = Path(next(name for name in names if not os.path.lexists(name)))

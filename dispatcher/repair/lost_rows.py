@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.start import epoch_of
-from dispatcher.runtime.live.recall import recall
+from dispatcher.runtime.live.recall import recall, recall_reading
 from feeds.messages import Message, NewOrder, Origin
 from feeds.sources.cursor import EDITED, NEW_FILE, Cursor
 from feeds.sources.live import open_feed
@@ -59,9 +58,7 @@ class LostRows:
         return [m for m in self._read[source, now] if m.origin and m.origin.line not in taken]
 
     async def _new_rows(self, source: str, now: float) -> list[Message]:
-        assert self._start.live
-        epoch, memory = epoch_of(self._start), recall(self._events)[source]
-        reading = self._start.live.reading(epoch and epoch.astimezone())
+        reading, memory = recall_reading(self._start, self._events), recall(self._events)[source]
         reading.timebase.now = lambda: now
         memory.cursor, known = memory.cursor._replace(flags=EDITED), memory.last_row
         rows = []

@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 
 import msgspec
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from feeds.messages import NewOrder, Origin
+from dispatcher.core.start import epoch_of
+from feeds.messages import Fleet, NewDepot, NewOrder, NewVehicle, Origin
+from feeds.reading import Reading
 from feeds.sources.cursor import Cursor
 from feeds.sources.memory import FeedMemory, Said, said_by
 
@@ -26,6 +29,21 @@ def recall(events: Iterable[ev.Event]) -> dict[str, FeedMemory]:
         if origin.row:
             note_outcome(memories, event)
     return memories
+
+
+def recall_reading(start: ev.Start, events: Iterable[ev.Event]) -> Reading:
+    """How the day reads its feeds, with the names that it had learnt of its fleet."""
+    epoch = (epoch_of(start) or datetime.now()).astimezone()
+    reading = (start.live or ev.Sources((), 0.0, by_words=True)).reading(epoch)
+    reading.learn(Fleet(capacity=start.capacity, names=start.names))
+    for event in events:
+        if isinstance(event, ev.VehicleSet):
+            reading.learn(
+                NewVehicle(id=event.vehicle, capacity=event.capacity, skills=event.skills)
+            )
+        elif isinstance(event, ev.DepotSet):
+            reading.learn(NewDepot(id=event.depot, place=ev.place_of(event)))
+    return reading
 
 
 def note_outcome(memories: Mapping[str, FeedMemory], event: ev.Event) -> None:

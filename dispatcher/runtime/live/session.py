@@ -7,14 +7,14 @@ from datetime import UTC, datetime
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
-from dispatcher.core.start import REAL_TIME, Sources, epoch_of
+from dispatcher.core.start import REAL_TIME, Sources
 from dispatcher.core.state import State
 from dispatcher.fleet import NoFleet
 from dispatcher.log import Log
 from dispatcher.options import Options
 from dispatcher.runtime.day_clocks import DayClock, FlatOutClock, WallClock
 from dispatcher.runtime.live.opening import FLEET_GRACE, Opening
-from dispatcher.runtime.live.recall import recall
+from dispatcher.runtime.live.recall import recall, recall_reading
 from dispatcher.runtime.live.source import DayStopped, LiveSource
 from dispatcher.runtime.outputs import Outputs
 from dispatcher.runtime.session import Listener, Session
@@ -39,8 +39,10 @@ class Live(Session):
     ) -> None:
         """A new day from options, or an interrupted one from its log. Pace 0 means the default."""
         self._sources, self.server, self._copy_lost = sources, server, False
-        epoch = epoch_of(beginning.state.start) if isinstance(beginning, Log) else None
-        self.reading = sources.reading((epoch or datetime.now()).astimezone())
+        if isinstance(beginning, Log):
+            self.reading = recall_reading(beginning.state.start, beginning.events)
+        else:
+            self.reading = sources.reading(datetime.now().astimezone())
         memories = recall(beginning.events if isinstance(beginning, Log) else ())
         feeds = [
             open_feed(

@@ -1,6 +1,7 @@
 """A log with damaged lines opens again, and the user hears what was lost."""
 
 import asyncio
+import random
 import stat
 from pathlib import Path
 
@@ -8,13 +9,13 @@ import pytest
 
 from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.summary import summarise
-from dispatcher.log import read_log
+from dispatcher.log import encode, read_log
 from dispatcher.repair.in_place import repair_log
 from dispatcher.repair.lines import read_lines
 from dispatcher.repair.rebuilding import Rebuilder
 from dispatcher.runtime.journal import Journal
 from instances.model import InputError
-from tests.dispatcher.core.random_days import play_out
+from tests.dispatcher.core.random_days import play_out, random_day
 from tests.dispatcher.days import audit, of, read
 from tests.dispatcher.processes import call
 from tests.dispatcher.runtime.live_day import new_day, resumed_day, running
@@ -83,6 +84,17 @@ def test_what_a_vehicle_must_have_done_is_put_back(log, kind):
     assert figures(log) == before
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_random_day_still_ends_every_order_once_without_one_of_its_lines(log, seed):
+    lines = encode(random_day(seed, steps=25)[0]).splitlines(keepends=True)
+    for at in random.Random(seed).sample(range(1, len(lines) - 1), 12):
+        log.write_bytes(b"".join([*lines[:at], b"\0\n", *lines[at + 1 :]]))
+        log.write_bytes(Rebuilder(*read_lines(log)).rebuilt())
+        state, served = read_log(log).state, of(read(log), "serve", "order")
+        assert {order.id for order in state.orders.values() if order.open} == set(state.left)
+        assert len(served) == len(set(served))
+
+
 def test_events_that_ran_together_are_parted(log):
     log.write_bytes(b"".join([*MIXED[:8], MIXED[8][:-1], b"\0", *MIXED[9:]]))
     _, findings = repair_log(log)
@@ -137,7 +149,7 @@ async def test_what_a_followed_file_said_is_read_again_and_nothing_twice(
     quick, log, tmp_path, words, keep
 ):
     sheet, reports = tmp_path / "orders.csv", tmp_path / "reports.jsonl"
-    sheet.write_text("id,x,y,opens\na,1,1,\n,2,2,\nc,3,3,1e9\n,4,4,\n".replace("1e9", "9000000"))
+    sheet.write_text("id,x,y,opens\na,1,1,\n,2,2,\nc,3,3,9000000\n,4,4,\n")
     reports.write_text('{"type":"cancel","id":"c"}\n')
     async with running(new_day(log, sheet, reports, pace=500, policy="online")) as run:
         await run.until(lambda: len(run.logged("serve")) == 3 and run.logged("cancel"))

@@ -163,3 +163,14 @@ async def test_the_wait_for_the_first_order_is_not_added_to_its_due_time(log, fi
         orders.write_text(line("a", due="90m"))
         await run.until(lambda: run.logged("order"))
         assert run.logged("order", "t", "due") == [pytest.approx((0, 90), abs=0.01)]
+
+
+async def test_a_resumed_day_reads_a_new_sheet_by_the_names_of_its_fleet(log, files):
+    van = '{"type":"vehicle","id":"Anna","capacity":{"kg":800,"crates":20}}\n'
+    fleet, orders, later = files(van, line("a"), "")
+    async with running(new_day(log, orders, later, fleet=fleet, capacity=None)) as run:
+        await run.has_read()
+    later.write_text("id,x,y,Crates,Kg,Driver\nb,1,2,3,55,Anna\n")
+    async with running(resumed_day(log)) as run:
+        await run.has_read()
+    assert of(read(log), "order", "demand", "vehicle")[1] == ({"kg": 55, "crates": 3}, "Anna")
