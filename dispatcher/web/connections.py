@@ -10,6 +10,7 @@ MOST_CONNECTIONS = 500
 SPARE_FILES = 100  # descriptors that the journal, the feeds and the solver keep for themselves
 TIME_TO_PROVE = 10.0  # real seconds in which a new connection must show a token
 TIME_TO_ASK = 1.0  # and in which one that is too many must ask, to be told so
+STEPS = 10
 
 _REASON = b'{"error":"too many connections are open; try again in a moment"}\n'
 _TOO_MANY = (
@@ -32,8 +33,7 @@ class Connections:
         """Hand the connection to the server if there is room."""
         has_room = len(server.connections) < self.most
         patience = TIME_TO_PROVE if has_room else TIME_TO_ASK
-        loop = asyncio.get_running_loop()
-        self._unproven[transport] = loop.call_later(patience, self._drop, transport)
+        self._count_down(transport, STEPS, patience / STEPS)
         if has_room:
             handler = server()
             transport.set_protocol(handler)
@@ -43,9 +43,14 @@ class Connections:
         if timer := self._unproven.pop(request.transport, None):
             timer.cancel()
 
-    def _drop(self, transport: asyncio.Transport) -> None:
-        del self._unproven[transport]
-        transport.abort()
+    def _count_down(self, transport: asyncio.Transport, left: int, step: float) -> None:
+        """In steps, so that a request that waited for a busy day is read before time is up."""
+        if left and not transport.is_closing():
+            later = asyncio.get_running_loop().call_later
+            self._unproven[transport] = later(step, self._count_down, transport, left - 1, step)
+        else:
+            self._unproven.pop(transport, None)
+            transport.abort()
 
 
 class _Newcomer(asyncio.Protocol):

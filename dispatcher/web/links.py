@@ -6,6 +6,7 @@ import hmac
 import secrets
 import time
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import msgspec
@@ -73,14 +74,19 @@ class DriverLinks:
 
     def sign(self, *words: str) -> str:
         """A text that only this day can make of these words."""
-        digest = hmac.digest(self._kept.secret, msgspec.json.encode(words), "sha256")
-        return base64.b32encode(digest[:SIGNATURE_BYTES]).decode().rstrip("=").lower()
+        return _signature(self._kept.secret, words)
 
     def save(self) -> None:
         replace_file(self.path, msgspec.json.encode(self._kept), private=True)
 
     def _key(self, vehicle: str) -> str:
         return self.sign("link", vehicle, str(self._kept.withdrawals.get(vehicle, 0)))
+
+
+@lru_cache(maxsize=4096)  # each route that is sent signs all its stops
+def _signature(secret: bytes, words: tuple[str, ...]) -> str:
+    digest = hmac.digest(secret, msgspec.json.encode(words), "sha256")
+    return base64.b32encode(digest[:SIGNATURE_BYTES]).decode().rstrip("=").lower()
 
 
 def hashed(secret: str) -> bytes:

@@ -4,8 +4,10 @@ import asyncio
 import base64
 import contextlib
 import hashlib
+import time
 from collections import Counter
 from importlib.resources import files
+from random import uniform
 
 import msgspec
 from aiohttp import web
@@ -19,7 +21,7 @@ from dispatcher.web.messages import HttpFeed, Receipt
 from dispatcher.web.routing import Refusal, Route, answer, body_of
 
 LONGEST_WAIT = 20.0  # real seconds after which a page is answered although nothing has changed
-LOOK_AGAIN = 0.5  # real seconds; each page at its own moment, so that they never hold the day up
+LOOK_AGAIN = 1.0  # real seconds at most; at random, so that pages never hold the day up together
 MOST_WAITING = 10  # pages of one link
 LARGEST_TAP = 256 * 1024  # bytes, with room for a loading of thousands of parcels
 
@@ -74,10 +76,9 @@ class DriverRoutes:
         self._links.heard(vehicle)
         self._waiting[vehicle] += 1
         try:
-            await self._await_change(request, vehicle, request.query.get("seen"))
+            return answer(await self._next_route(request, vehicle))
         finally:
             self._waiting[vehicle] -= 1
-        return answer(self._route(request, vehicle))
 
     async def post_tap(self, request: web.Request) -> web.Response:
         vehicle = request.match_info[VEHICLE]
@@ -87,18 +88,19 @@ class DriverRoutes:
         receipt = await self._taps.take(vehicle, body)
         return answer(TapAnswer(receipt, self._route(request, vehicle)))
 
-    async def _await_change(self, request: web.Request, vehicle: str, seen: str | None) -> None:
-        live, terms = self._live, None
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(LONGEST_WAIT):
-                while seen and not self._stopped.is_set():
-                    self._check_link(request)
-                    before, terms = terms, terms_of(live, live.state.vehicles[vehicle])
-                    if terms != before and self._route(request, vehicle).tag != seen:
-                        return
-                    with contextlib.suppress(TimeoutError):
-                        async with asyncio.timeout(LOOK_AGAIN):
-                            await self._stopped.wait()
+    async def _next_route(self, request: web.Request, vehicle: str) -> PageRoute:
+        """The route, once it is not the one that the page has seen, or it is time to answer."""
+        live, seen, terms = self._live, request.query.get("seen"), None
+        ends = time.monotonic() + LONGEST_WAIT
+        while seen and time.monotonic() < ends and not self._stopped.is_set():
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(min(uniform(0, LOOK_AGAIN), ends - time.monotonic())):
+                    await self._stopped.wait()
+            self._check_link(request)
+            before, terms = terms, terms_of(live, live.state.vehicles[vehicle])
+            if terms != before and (route := self._route(request, vehicle)).tag != seen:
+                return route
+        return self._route(request, vehicle)
 
     def _route(self, request: web.Request, vehicle: str) -> PageRoute:
         self._check_link(request)

@@ -11,6 +11,12 @@ def token(monkeypatch):
     monkeypatch.setenv("DISPATCHER_TOKEN", TOKEN)
 
 
+@pytest.fixture(autouse=True)
+def no_compiling(monkeypatch):
+    """These days are planned by hand, and would load the search for nothing."""
+    monkeypatch.setattr("dispatcher.runtime.jobs.prepare", lambda *arguments: None)
+
+
 @pytest.fixture
 async def open_day(tmp_path, quick, monkeypatch):
     """Gives a function that opens a day on loopback, until the test is over."""

@@ -2,12 +2,14 @@ import asyncio
 import socket
 import ssl
 import stat
+import time
 
 import aiohttp
 import pytest
 import trustme
 
 from dispatcher.web.address import Address, host_and_port
+from dispatcher.web.connections import Connections
 from dispatcher.web.guards import MOST_FAILURES
 from dispatcher.web.routing import LARGEST_BODY
 from dispatcher.web.server import Server
@@ -104,6 +106,18 @@ async def test_connections_are_limited_and_a_silent_one_gives_way(open_day, monk
         writer.close()
         await day.send(order("A"))
         assert await stream.content.readline() == b"id: 1\n"
+
+
+async def test_a_request_that_waited_for_a_busy_day_is_answered(day, monkeypatch):
+    monkeypatch.setattr("dispatcher.web.connections.TIME_TO_PROVE", 0.3)
+    admit = Connections.admit
+
+    def and_stall(*arguments):
+        admit(*arguments)
+        time.sleep(0.4)
+
+    monkeypatch.setattr(Connections, "admit", and_stall)
+    assert await head_of(day, "GET /orders HTTP/1.1") == 200
 
 
 async def test_other_sites_have_no_access(day):

@@ -21,7 +21,7 @@ const button = (text, className, onclick) => make("button", { type: "button", cl
 const kindOf = (stop) => (stop.loads ? "Load" : KINDS[stop.kind]);
 const titleOf = (stop) => nameOf(stop) || KINDS[stop.kind];
 const captionOf = (stop) => (stop.details?.name ? `${kindOf(stop)} ${stop.id}` : kindOf(stop));
-const etaOf = (stop) => make("span", { className: stop.late ? "eta late" : "eta" }, stop.eta, stop.late && " late");
+const etaSlot = () => make("span", { className: "eta" });
 
 function linksOf(stop, route) {
   const links = [];
@@ -83,7 +83,7 @@ function bodyOf(stop, route, actions) {
 }
 
 function nextCard(stop, route, actions) {
-  const caption = make("p", { className: "kind" }, make("span", {}, `Next: ${captionOf(stop)}`), etaOf(stop));
+  const caption = make("p", { className: "kind" }, make("span", {}, `Next: ${captionOf(stop)}`), etaSlot());
   const title = make("h1", { dir: "auto" }, titleOf(stop));
   const card = make("section", { className: "card stop" }, caption, title, ...bodyOf(stop, route, actions));
   if (shown.next !== keyOf(stop)) {
@@ -101,7 +101,7 @@ function laterRow(stop, route, actions) {
   const key = keyOf(stop);
   const parcels = stop.loads && `${stop.loads.length} to load`;
   const about = [captionOf(stop), parcels, stop.details?.address, stop.window].filter(Boolean).join(" · ");
-  const summary = make("summary", {}, etaOf(stop), make("span", {}, make("b", {}, titleOf(stop)), make("small", {}, about)));
+  const summary = make("summary", {}, etaSlot(), make("span", {}, make("b", {}, titleOf(stop)), make("small", {}, about)));
   const details = make("details", { open: unfolded.has(key) }, summary);
   const fill = () => details.append(make("div", { className: "stop" }, ...bodyOf(stop, route, actions)));
   if (details.open) fill();
@@ -113,10 +113,18 @@ function laterRow(stop, route, actions) {
 }
 
 function drawStops(route, stops, notice, actions) {
-  // Drawing the same again would take a button from under the finger.
-  const content = JSON.stringify([stops, notice, route.confirm]);
-  if (content === shown.stops) return;
+  // Drawing anew takes a button from under the finger, so times alone are changed in place.
+  const content = JSON.stringify([stops.map(({ at, eta, late, ...rest }) => rest), notice, route.confirm]);
+  if (content !== shown.stops) drawAnew(route, stops, notice, actions);
   shown.stops = content;
+  document.querySelectorAll(".eta").forEach((slot, at) => {
+    const text = stops[at].late ? `${stops[at].eta} late` : stops[at].eta;
+    if (slot.textContent !== text) slot.textContent = text;
+    slot.classList.toggle("late", Boolean(stops[at].late));
+  });
+}
+
+function drawAnew(route, stops, notice, actions) {
   const [next, ...rest] = stops;
   const idle = !notice && make("section", { className: "card stop" },
     make("h1", {}, "No stops just now"), make("p", {}, "New ones show here by themselves."));
