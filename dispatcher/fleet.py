@@ -50,7 +50,7 @@ def starting_fleet(
         raise NoFleet(source, ["depot"] * (place is None) + ["capacity"] * lacks_capacity)
 
     vehicles = given.vehicles or line.names or line.vehicles
-    if given.fleet or (vehicles is None and capacity is None):
+    if given.fleet or (vehicles is None and (capacity is None or depot is None)):
         vehicles = 0
     elif vehicles:
         vehicles = settings_of(RunSettings)["vehicles"].read(vehicles)

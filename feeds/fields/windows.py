@@ -48,8 +48,8 @@ def in_unit(cell: object, name: str, unit: str, clock: bool, marks: str) -> obje
     if unit == "days":
         if not (0 <= number <= 1 or DAY_NUMBERS[0] < number < DAY_NUMBERS[1]):
             raise InputError(f"{name} {quoted(cell)} is not a spreadsheet's time or date")
-        minutes = round(number * DAY)  # few of its decimals may have been saved
-        return clock_text(minutes) if number <= 1 else _day_number(minutes)
+        whole = round(number * DAY)  # minutes, since few of its decimals may have been saved
+        return clock_text(whole) if number <= 1 else _day_number(whole)
     if unit not in UNITS or number > 1e9:  # ticks, or Unix time
         return cell
     minutes = round(number * UNITS[unit].size, 9)

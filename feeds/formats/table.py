@@ -183,6 +183,8 @@ class TableLayout:
     def checked(self, cells: Sequence[object], fields: Mapping[str, object]) -> Row | str:
         """A row with a cell for each header, or what is wrong with it."""
         if len(cells) != self.width:
+            if self.topic == "vehicle" and len(cells) == 1:  # a footnote would pass for a name
+                return f"one cell under a header of {self.width}; a vehicle needs a whole row"
             if any(str(cell).strip() for cell in cells[self.width :]):
                 hint = "; quote values that hold a comma" if self.separator == "," else ""
                 return f"{len(cells)} cells under a header of {self.width}{hint}"

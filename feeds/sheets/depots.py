@@ -82,7 +82,9 @@ class DepotRows:
             return False
         names = [as_text(fields.get("id", "")), _name(fields)]
         hint = next((name for name in names if _speaks_of_a_depot(name)), None)
-        if empty and (hint or (first and names[0] == "0")):
+        # So the tables of the routing literature begin, whether they count from 0 or from 1.
+        leads = names[0] == "0" or (names[0] == "1" and is_nothing(fields.get("service", 1)))
+        if empty and (hint or (first and leads)):
             return True
         if any(cell_meaning("kind", name) == "depot" for name in names) and demand is None:
             return True

@@ -29,6 +29,7 @@ _TIMES_OF_DAY = {
 _LONG_STOP = 100  # minutes
 _ODD_UNITS = ("g", "t", "oz", "ml")  # in which few would state a van's capacity unasked
 _IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])", re.IGNORECASE)
+_GARBLED = re.compile("[¡-ÿ]{5}|Ã[¡-¿]")  # what other encodings give when read as Windows-1252
 _SMALL_HOUR = re.compile(r"[1-5]:\d\d")
 _TOWN = 3.0  # degrees; a day's places lie closer together than this
 
@@ -230,6 +231,10 @@ def _about_the_whole(columns: ColumnSet) -> Iterator[Doubt]:
         if column.guess.field == "demand" and unit in _ODD_UNITS and not column.amount:
             text = f"{quoted(column.header)} is in {unit}, so --capacity is taken to be in {unit}"
             yield Doubt("unit", f"{text}; name its unit, as in --capacity kg=800, to convert")
+    texts = (cell for cells in columns.values for cell in cells if type(cell) is str)
+    if garbled := next((cell for cell in texts if _GARBLED.search(cell)), None):
+        text = f"{quoted(garbled)} looks garbled; name the file's encoding, as in --encoding cp1251"
+        yield Doubt("encoding", text, loud=True)
     if columns.fixed_break:
         text = "a break is taken from its start to its end; add break_length to give it a window"
         yield Doubt("break", text)

@@ -49,7 +49,9 @@ class Selection:
         in_table = any(each.table for each in columns)
         doubts: list[Doubt] = []
         if any(each.topic == "vehicle" and (each.table or "count" in used) for each in columns):
-            doubts += select_vehicles(records, contents)
+            tables = [each for each in columns if each.table and each.topic == "vehicle"]
+            filled = {column.guess.field for each in tables for column in each.filled()}
+            doubts += select_vehicles(records, contents, "capacity" in filled)
         if in_table or "is_depot" in used:
             doubts += self._depots.take(records, contents, used)
         if not self._reading.by_words:

@@ -218,7 +218,8 @@ class _Unused:
                 )
         for guess in self._guesses[:1]:
             holds = self._fields[guess.field].holds
-            named = holds in ("amount", "duration", "priority") or self._meant & {"window", "time"}
+            of_times = not self._meant.isdisjoint(("window", "time"))
+            named = of_times or holds in ("amount", "duration", "priority")
             if holds == "date" and len(set(map(as_text, self._values))) > 1:
                 named = self._used.keys().isdisjoint(("date", "day"))
             if named and guess.field in self._empty and not self._rivals:

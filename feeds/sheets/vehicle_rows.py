@@ -12,10 +12,12 @@ from feeds.sheets.doubts import Doubt, lines_of
 from instances.model import InputError
 
 
-def select_vehicles(records: Sequence[Record], contents: list[Any]) -> Iterator[Doubt]:
+def select_vehicles(
+    records: Sequence[Record], contents: list[Any], has_capacities: bool
+) -> Iterator[Doubt]:
     """Leave out those that are marked as out of service, and number those with a `count`."""
     seen: set[str] = set()
-    off = []
+    off, unlimited = [], []
     for index, fields in enumerate(contents):
         if not (isinstance(fields, dict) and fields.get("type") == "vehicle" and "id" in fields):
             continue
@@ -34,7 +36,14 @@ def select_vehicles(records: Sequence[Record], contents: list[Any]) -> Iterator[
         if name in seen and "time" not in fields:
             text = f"line {line} names {quoted(name)} again, so it changes that vehicle"
             yield Doubt("vehicle again", f"{text}; give each vehicle an id of its own", loud=True)
+        elif has_capacities and "capacity" not in fields:
+            unlimited.append(line)
         seen.add(name)
+    if unlimited:
+        text = (
+            f"the capacity is empty in {lines_of(unlimited)}; without --capacity that is no limit"
+        )
+        yield Doubt("no capacity", text, loud=True)
     if off:
         text = f"left out as not in service: {lines_of(off)}"
         yield Doubt(text, text)

@@ -37,6 +37,7 @@ def test_a_vehicle_in_a_feed_joins_those_of_the_flags():
 
 def test_a_day_of_shipments_begins_where_its_first_vehicle_does():
     assert start(VAN, PARCEL).items() >= {"depot": {"x": 6, "y": 0}, "has_depot": False}.items()
+    assert start(VAN, PARCEL, capacity="kg=5")["vehicles"] == 0
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,7 @@ def test_a_lone_short_deadline_counts_from_the_placing(check):
         ("Window", "9-11", "1-3", "ending before 06:00"),
         ("from,to", "9:00,11:00", "2:00,4:00", "read as before 06:00"),
         ("due,AM/PM", "7:00,PM", "9:00,AM", "says AM or PM"),
+        ("name", "Cafe", "Пекарня".encode("cp1251").decode("cp1252"), "--encoding"),
         ("Weight", "50", "", "'Weight' is empty in line 3"),
         ("Weight", "500 g", "2 kg", "mixes units, and is counted in kg"),
         ("Weight,Weight unit", "500,g", "2,kg", "holds units (g, kg)"),

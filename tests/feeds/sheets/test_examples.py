@@ -8,11 +8,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from typer.testing import CliRunner
 
-from dispatcher.cli.app import app
+from dispatcher.days import load_day
+from dispatcher.log import encode
+from dispatcher.simulate import simulate
 from feeds.messages import NewOrder, Remark
 from feeds.recording import load_recording
+from tests.dispatcher.days import of
+from tests.dispatcher.processes import call
 from tests.feeds.sheets.checking import checked, settings, with_clock_times
 from tests.feeds.sources.reading import drain
 
@@ -74,19 +77,20 @@ def assert_as_expected(name, orders, said):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_an_example_is_replayed_as_its_owner_meant_it(name, tmp_path):
-    log = tmp_path / "day.jsonl"
-    arguments = [str(FOLDER / f"{name}.csv"), *shlex.split(EXPECTED[name]["flags"])]
-    arguments += ["--headless", "--solver", "insertion", "--events", str(log)]
-    result = CliRunner().invoke(app, ["replay", *arguments], catch_exceptions=False)
-    start, *events = map(json.loads, log.read_text().splitlines())
-    orders = {
-        event["order"]: with_clock_times(event, start.get("epoch"))
-        for event in events
-        if event["type"] == "order"
-    }
-    assert result.exit_code == 0
-    assert_as_expected(name, orders, result.stderr)
+def test_an_example_is_replayed_as_its_owner_meant_it(name):
+    files, options = settings(EXPECTED[name]["flags"] + " --solver insertion")
+    day = simulate(load_day(FOLDER / f"{name}.csv", files, options), options)
+    start, *events = map(json.loads, encode(day.events).splitlines())
+    orders = {e["order"]: with_clock_times(e, start.get("epoch")) for e in of(events, "order")}
+    assert_as_expected(name, orders, "\n".join(of(events, "notice", "text")))
+    assert day.summary.served == len(orders)
+
+
+def test_a_headless_run_warns_on_standard_error_once():
+    flags = shlex.split(EXPECTED["unknown-columns"]["flags"])
+    done = call("replay", FOLDER / "unknown-columns.csv", *flags, "--solver", "insertion", "--json")
+    assert [done.stderr.count(f"'{name}'") for name in ("Crates out", "Slot", "Colour")] == [1] * 3
+    assert json.loads(done.stdout)["served"] == 2
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -58,6 +58,7 @@ def test_a_vehicle_that_is_marked_as_out_of_service_is_left_out(check, rows):
     ("rows", "words"),
     [
         ("id,capacity / A,40 / A,50", "line 3 names 'A' again"),
+        ("id,capacity / A,40 / B,n/a", "the capacity is empty in line 3"),
         ("id,shift_start,shift_end / A,8,16", "--column shift_start.hours=shift_start"),
         ("id,capacity,max_time / A,9,8", "--column max_time.hours=max_time"),
         ("id,Portata,shift / A,800,8-16", "--column capacity=Portata"),
@@ -65,6 +66,11 @@ def test_a_vehicle_that_is_marked_as_out_of_service_is_left_out(check, rows):
 )
 def test_a_fleet_sheet_has_doubts_too(check, rows, words):
     assert words in check(rows).loud[0]
+
+
+def test_a_footnote_is_no_vehicle(check):
+    found = check(f"{FLEET} / Both need new tyres")
+    assert (list(found.vehicles), len(found.rejected)) == (["Anna", "Bo"], 1)
 
 
 def test_the_fleet_gives_the_orders_columns_their_meaning(check):

@@ -127,6 +127,7 @@ def test_columns_for_what_is_brought_and_what_is_fetched(check):
     "rows",
     [
         "id,lat,lon,demand / 0,48.2,16.37,0",
+        "id,lat,lon,demand,service / 1,48.2,16.37,0,0",
         "id,lat,lon,demand / Main depot,48.2,16.37,0",
         "id,lat,lon,type / W,48.2,16.37,Warehouse",
         "id,lat,lon,type / S,48.2,16.37,start / E,48.2,16.37,end",
