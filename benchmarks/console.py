@@ -103,7 +103,7 @@ def mixed_day(size: tuple[int, int]) -> Iterator[Terminal]:
         with Terminal([*DISPATCHER, "live", "-", "--fleet", fleet.name], size, True) as terminal:
             terminal.until("solver lns . idle")
             terminal.pipe(mixed_lines(random.Random(0), ORDERS + 50))
-            terminal.until(r"/2,050 +(queue 0|!)")
+            terminal.until(rf"/{ORDERS + 50:,} +(queue 0|!)")
             yield terminal
 
 
@@ -114,7 +114,7 @@ def large_day(size: tuple[int, int]) -> Iterator[Terminal]:
     with Terminal([*DISPATCHER, "live", "-", *fleet], size, piped=True) as terminal:
         terminal.until("solver lns . idle")
         terminal.pipe(order_lines(random.Random(0), ORDERS + 50))
-        terminal.until(r"/2,050 +queue 0")
+        terminal.until(rf"/{ORDERS + 50:,} +queue 0")
         yield terminal
 
 

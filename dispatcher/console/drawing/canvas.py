@@ -15,7 +15,7 @@ Ints = NDArray[np.int64]
 
 _BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint32)
 _RIGHT_HALF = "\uffff"  # fills the second cell of a wide character
-_MOST_DOTS = 150_000  # in one call; more lines than that fill any screen, so they are thinned
+_MOST_DOTS = 12  # for each cell, in one call; more lines than that fill it, so they are thinned
 
 
 class Canvas:
@@ -102,7 +102,8 @@ class Canvas:
         starts = starts[seen] + spans[seen] * enters[seen, None]
         spans = spans[seen] * (leaves - enters)[seen, None]
         lengths = np.abs(spans).max(axis=1, initial=0)
-        steps = np.ceil(lengths / max(every, lengths.sum() / _MOST_DOTS)).astype(np.int64) + 1
+        most = max(1, _MOST_DOTS * self.width * self.height // every)
+        steps = np.ceil(lengths / max(every, lengths.sum() / most)).astype(np.int64) + 1
         step = np.arange(steps.sum()) - np.repeat(np.cumsum(steps) - steps, steps)
         strides = spans.T / np.maximum(1, steps - 1)
         points = starts.T.repeat(steps, axis=1) + strides.repeat(steps, axis=1) * step

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
+from rich.cells import cell_len
 
 from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.camera import Camera
@@ -104,7 +105,9 @@ class MapPicture:
         signs = StopSigns(canvas, stops)
         names = signs.draw(canvas, points.stops, stops, inks[points.stops.owners])
         far = np.flatnonzero(~canvas.inside(stops) & self._camera.fitting)
-        pointers = [self._pointer(points.stops.orders[at], stops[at]) for at in far[:MOST_POINTERS]]
+        pointers = [
+            self._pointer(canvas, points.stops.orders[at], stops[at]) for at in far[:MOST_POINTERS]
+        ]
         return _Ground(points, terms, canvas, signs, names, pointers)
 
     def _draw_legs(self, canvas: Canvas, legs: MapLegs, inks: Ints) -> None:
@@ -187,8 +190,8 @@ class MapPicture:
             labels += self._label(depot.point, phrases.DEPOT, text)
         return labels
 
-    def _pointer(self, order: OrderState, dot: Floats) -> MapLabel:
-        """An arrow at the edge, with how far beyond it the order lies."""
+    def _pointer(self, canvas: Canvas, order: OrderState, dot: Floats) -> MapLabel:
+        """An arrow at the edge, with how far beyond it the order lies if that hides no sign."""
         half = np.array(self._size) * (1, 2)
         across, down = beyond = (dot - half) / half
         edge = half + (dot - half) / np.abs(beyond).max()
@@ -196,7 +199,15 @@ class MapPicture:
         arrow = "←→"[int(across > 0)] if abs(across) > abs(down) else "↑↓"[int(down > 0)]
         distance = self._view.units.distance(float(np.hypot(*(dot - edge))) / self._camera.scale)
         back = "bad" if self._view.risks.get(order.id) == "late" else "warn"
-        return MapLabel(column, row, arrow, f"{name(order.id, 12)} +{distance}", back)
+        for text in (f"{name(order.id, 12)} +{distance}", f"+{distance}", ""):
+            width = cell_len(text)
+            sides = (
+                canvas.covered(at, row, width, phrases.SERVED)
+                for at in (column + 1, column - width)
+            )
+            if any(hidden is not None for hidden in sides):
+                break
+        return MapLabel(column, row, arrow, text, back)
 
     def _cell(self, point: Point) -> tuple[int, int]:
         column, row = map(int, self._camera.dots(np.array(point)) // (2, 4))

@@ -1,7 +1,6 @@
 """The signs for stops. Where several fall into one cell, it shows how many."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dispatcher.console.drawing import phrases
 from dispatcher.console.drawing.canvas import Canvas, Ints
@@ -25,7 +24,7 @@ class StopSigns:
     """It counts all the open stops once, and draws any of them."""
 
     def __init__(self, canvas: Canvas, dots: Floats) -> None:
-        self._counts = canvas.tally(dots)
+        self._counts, self._roomy = canvas.tally(dots), is_roomy(canvas, dots)
         fullest = np.sort(self._counts)[::-1]
         self._least_count = max(2, int(fullest[len(fullest) // CELLS_A_COUNT]) + 1)
 
@@ -34,10 +33,11 @@ class StopSigns:
         seen = np.flatnonzero(canvas.inside(dots))
         cells = canvas.cells(dots[seen])
         counts, risks = self._counts[cells], stops.risks[seen]
-        shown: NDArray[np.bool_] = (stops.owners[seen] == UNPLANNED) | (risks > 0)
-        shown |= (counts >= self._least_count) | is_roomy(canvas, dots)
+        roomy = is_roomy(canvas, dots)
+        counted = counts >= (2 if self._roomy else self._least_count)
+        shown = (stops.owners[seen] == UNPLANNED) | (risks > 0) | counted | roomy
         signs = np.where(risks > 0, ord(phrases.RISK), stops.signs[seen])
-        signs = np.where(counts > 9, ord("+"), np.where(counts > 1, ord("0") + counts, signs))
+        signs = np.where(counted, np.where(counts > 9, ord("+"), ord("0") + counts), signs)
         alarming = canvas.inks(phrases.RISK_INKS[risk] for risk in RISKS)
         inks = np.where(risks > 0, alarming[risks], inks[seen])
         pressing = np.flatnonzero(shown)[np.lexsort((stops.turns[seen][shown], -risks[shown]))]

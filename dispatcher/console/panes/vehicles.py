@@ -58,7 +58,7 @@ class VehiclesPane(FleetPane):
     def columns(self, width: int) -> list[Column]:
         """A column of figures has a cell to spare, so that no two figures touch."""
         view, estimates, history = self.view, self.view.estimates, self.view.history
-        stop = max(5, min(width // 3, history.longest_id))
+        stop = max(4 if len(view.state.depot_sites) < 2 else 5, min(width // 3, history.longest_id))
         places = 1 if view.state.start.depot.lat is not None else 0
         figures = Column.of_figures
 
@@ -66,7 +66,7 @@ class VehiclesPane(FleetPane):
             return figure(distance, 5, places)
 
         def to_go(left: float) -> str:
-            return distance(left) if left else ""
+            return figure(left, 4, places) if left else ""
 
         columns = [
             self.name_column(width // 3),
@@ -81,7 +81,7 @@ class VehiclesPane(FleetPane):
         columns += [
             figures("stops", 5, self._stops, lambda stops: f"{stops or ''}", rank=8),
             figures("driven", 6, estimates.driven, distance, rank=5),
-            figures("plan", 6, estimates.planned, to_go, rank=6, ink=lambda v: "dim"),
+            figures("plan", 5, estimates.planned, to_go, rank=6, ink=lambda v: "dim"),
         ]
         if view.links:
             columns.append(Column("heard", 6, self._heard, self._silence, rank=1, right=True))

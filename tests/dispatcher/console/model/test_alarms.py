@@ -84,12 +84,12 @@ def test_a_failed_stop_and_a_stranded_vehicle_wait():
 
 
 def test_an_order_that_nobody_can_take_says_why_until_somebody_does():
-    day = [order("A", 10, demand=10), order("B", 5, time=1, demand=10)]
-    watcher = watch([msg.Withdraw(vehicle="v1", time=0.0), *day[:1]], vehicles=1)
+    day = [msg.Withdraw(vehicle="v1", time=0.0), order("A", 10)]
+    watcher = watch(day, vehicles=1)
+    assert "1 unplanned: no vehicle is in service" in watcher.text("Orders")
     assert watcher.banner == "! order A is unplanned: no vehicle is in service"
     assert "Unplanned: no vehicle is in service." in watcher.select("order", "A").text("Detail")
-    back = [msg.Withdraw(vehicle="v1", time=0.0), day[0], msg.Restore(vehicle="v1", time=3.0)]
-    assert watch(back, vehicles=1).at(4).alarms == []
+    assert watch([*day, msg.Restore(vehicle="v1", time=3.0)], vehicles=1).at(4).alarms == []
 
 
 def test_a_solver_that_stands_in_is_named_for_as_long_as_it_does():

@@ -78,3 +78,11 @@ def test_a_followed_vehicle_stays_in_the_middle_until_the_map_is_panned():
     assert words(pane.corner(50)).startswith("follows v1")
     pane.steer("left")
     assert not pane.following
+
+
+def test_a_crowded_map_counts_only_in_its_fullest_cells():
+    points = [*np.random.default_rng(0).uniform(-9, 9, (300, 2)).tolist(), *[(9.0, 9.0)] * 12]
+    drawn = queued(at([order(f"o{n}", *point) for n, point in enumerate(points)])).text(
+        "Map", 24, 10
+    )
+    assert drawn.count("+") == 1 and len(re.findall(r"\d", drawn)) <= 6 < drawn.count("○")

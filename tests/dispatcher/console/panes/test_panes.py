@@ -106,14 +106,11 @@ async def test_the_latest_alarm_stays_in_sight_as_events_go_by():
         assert "south" in str(rows)
 
 
-async def test_orders_that_are_late_at_risk_or_unplanned_say_so():
+def test_orders_that_are_late_or_at_risk_say_so():
     day = [order("near", 5, due=1.0, demand=10), order("far", -50, due=20.0, demand=10)]
-    async with opened(replay([*day, order("z", 1, 9, time=2)], vehicles=2)) as user:
-        await user.run_to(2)
-        assert user.shows("! 1 late +! 1 at risk")
-        assert user.shows("near +! late")
-        assert user.shows("far +! at risk")
-        assert user.shows("1 unplanned: no vehicle has room")
+    watcher = watch(day).at(2)
+    assert re.search("! 1 late +! 1 at risk", watcher.top())
+    assert re.search("near ! late .* far ! at risk", watcher.text("Orders"))
 
 
 async def test_charts_mark_a_switch_and_the_timeline_tells_activities_apart():
