@@ -114,6 +114,8 @@ class ColumnsDialog(Dialog[Answers]):
                     self.set_focus(self.query_one(f"#column{index}"))
                     return
                 self._chosen[header], self._fields[index] = typed, typed
+            elif typed in self._offered(header):  # the user lets it stand, which settles the doubt
+                self._chosen[header] = typed
         flags = {f: self.value(f) for f in FLAGS if self.value(f) != self._flags.get(f, "")}
         answers = Answers(dict(self._chosen), flags, save)
         try:
@@ -124,6 +126,11 @@ class ColumnsDialog(Dialog[Answers]):
             self._show(understood, shown_before=True)
         else:
             self.action_answer(answers)
+
+    def _offered(self, header: str) -> list[str]:
+        """The fields that the doubts suggest for a column."""
+        said = " ".join([*self._shown.doubts, self._shown.fault])
+        return re.findall(rf"--column '?([\w.]+)={re.escape(header)}(?!\w)", said)
 
     def _show(self, understood: Understood, shown_before: bool) -> None:
         self._shown = understood
@@ -139,7 +146,7 @@ class ColumnsDialog(Dialog[Answers]):
         now = {column.header: column.as_typed for column in understood.columns}
         for index, header in enumerate(self._headers):
             entry = self.query_one(f"#column{index}", Input)
-            offered = re.search(rf"--column '?([\w.]+)={re.escape(header)}(?!\w)", said)
-            entry.placeholder = f"not used; {offered[1]}?" if offered else "not used"
+            offered = self._offered(header)
+            entry.placeholder = f"not used; {offered[0]}?" if offered else "not used"
             if header in now and not understood.fault:
                 self._fields[index] = entry.value = now[header]

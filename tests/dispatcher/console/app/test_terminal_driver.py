@@ -44,9 +44,9 @@ def test_ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back():
             terminal.shows("Stopped")
             assert LEAVE_FULL_SCREEN in terminal.output
             terminal.press(b"bg; wait; echo stopped$((1+1)); fg; exit\r")
-            terminal.shows("stopped2")
             until(lambda: terminal.text() and terminal.output.count(b"\x1b[?1049h") == 2)
-            terminal.shows("policy online")
+            assert terminal.output.index(b"stopped2") < terminal.output.rindex(b"\x1b[?1049h")
+            until(lambda: terminal.text() and b"quit" in terminal.output.rpartition(b"stopped2")[2])
             terminal.press(b"p")
             terminal.shows("policy periodic:50")
             terminal.press(b"q")

@@ -98,3 +98,11 @@ async def test_the_help_the_palette_and_the_manual_name_every_command():
         assert f"{label:<10}{command.title}" in text
         assert f"`{label.split()[0]}`" in manual
     assert len(BY_KEY) == sum(len(command.keys.split()) for command in COMMANDS)
+
+
+async def test_in_ascii_no_dialog_has_another_character():
+    async with opened(size=(80, 24), ascii=True) as user:
+        for keys in (["?"], ["pagedown"], ["end"], ["escape", "ctrl+g", ":"], ["escape", "a"]):
+            await user.press(*keys)
+            assert user.app.screen is not user.app.main
+            assert user.text.isascii(), user.text

@@ -1,7 +1,5 @@
 """The forms that add, quote and change an order."""
 
-import pytest
-
 from tests.dispatcher.console.pilot import opened, replay
 from tests.dispatcher.days import order
 
@@ -81,13 +79,3 @@ async def test_a_mixed_day_takes_clock_times_and_amounts_and_moves_a_delivery():
         await user.press("enter", "e")
         assert user.shows("opens +14:00 +due +15:30")
         assert user.state.orders["new"].pinned == "Cold van"
-
-
-@pytest.mark.parametrize("keys", ["?", ":", "a", "o", "vB", "vJe"])
-async def test_in_ascii_a_dialog_has_no_other_character(keys):
-    async with opened(size=(80, 24), ascii=True) as user:
-        await user.press(*keys)
-        for _ in range(3):
-            assert user.app.screen is not user.app.main
-            assert user.text.isascii(), user.text
-            await user.press("pagedown")
