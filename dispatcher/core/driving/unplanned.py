@@ -24,15 +24,13 @@ def next_drive(
     """When it leaves and for where. Inf if it stays; no site if it should go and cannot."""
     state = emitter.state
     depot = vehicle.site if vehicle.at_depot else vehicle.depot
+    if vehicle.off or not (vehicle.used or vehicle.cargo):
+        return math.inf, None
     if not vehicle.available:
-        if vehicle.stranded or (vehicle.site is vehicle.depot and not vehicle.cargo):
-            return math.inf, None
-        if not (vehicle.used or vehicle.cargo):
+        if vehicle.site is vehicle.depot and not vehicle.cargo:
             return math.inf, None
         home = vehicle.depot
         return -math.inf, home if home and actions.reaches(vehicle, home) else None
-    if vehicle.off or not (vehicle.used or vehicle.cargo):
-        return math.inf, None
     if any(order.open and name not in state.stuck for name, order in vehicle.cargo.items()):
         return math.inf, None  # a replan is about to place these
     if vehicle.cargo and depot and _way_back(emitter, vehicle, depot):

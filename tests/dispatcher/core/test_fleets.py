@@ -123,3 +123,10 @@ def test_a_stranded_vehicle_is_not_changed_until_it_is_available():
     stranded = [van("Anna"), order("a", 5), msg.Strand(vehicle="Anna", time=6)]
     events = run_fleet([*stranded, van("Anna", 7, capacity=5)])
     assert "is stranded" in of(events, "reject", "reason")[0]
+
+
+def test_a_vehicle_whose_day_has_ended_stays_where_it_is_when_it_is_taken_out():
+    fleet = [van("Anna", end="anywhere", shift_end=20.0), van("Bo", fixed_cost=99.0)]
+    later = [msg.Withdraw(vehicle="Anna", time=30), msg.Finish(time=40)]
+    events = run_fleet([*fleet, order("a", 5), *later])
+    assert (of(events, "off", "t"), events[-1]["distance"]) == ([20], 5)

@@ -147,15 +147,19 @@ def test_the_same_orders_make_vehicles_drop_out_whatever_the_policy():
     assert 8 < len(unlucky()) < 30
 
 
+ONE_TRIP = "matching"  # a solver that plans only each vehicle's next trip
+
+
 def test_a_finite_fleet_makes_several_trips_and_says_why_orders_wait():
-    events = run([order(name, 10, demand=6) for name in "abc"], vehicles=("Anna",))
+    orders = [order(name, 10, demand=6) for name in "abc"]
+    events = run(orders, vehicles=("Anna",), solver=ONE_TRIP)
     assert of(events, "home", "vehicle", "t") == [("Anna", 20), ("Anna", 40), ("Anna", 60)]
     assert of(events, "unplanned", "orders", "reason") == [(["b", "c"], "no vehicle has room")]
 
 
 def test_a_short_fleet_takes_the_most_urgent_orders_first():
     orders = [order("easy", 1, demand=6, due=900.0), order("urgent", 20, demand=6, due=25.0)]
-    assert of(run(orders, vehicles=1), "serve", "order", "late") == [
+    assert of(run(orders, vehicles=1, solver=ONE_TRIP), "serve", "order", "late") == [
         ("urgent", None),
         ("easy", None),
     ]
@@ -213,14 +217,14 @@ def test_holding_vehicles_get_one_last_plan_at_the_cutoff_and_then_leave():
 
 def test_a_patient_van_does_not_hold_when_it_is_needed_for_another_trip():
     orders = [order(name, 20, demand=6) for name in "ab"]
-    events = run(orders, depart="patient", promise=100, vehicles=1)
+    events = run([*orders, Finish(time=200.0)], depart="patient", promise=100, vehicles=1)
     assert legs(events)[0][0] == 0
     assert not any(late for (late, _) in of(events, "serve", "late", "t"))
 
 
 def test_a_needed_van_still_does_not_drive_to_a_window_that_is_closed():
     orders = [order(name, 20, demand=6, opens=50.0, due=300.0) for name in "ab"]
-    assert legs(run(orders, depart="patient", vehicles=1))[0][0] == 30
+    assert legs(run([*orders, Finish(time=400.0)], depart="patient", vehicles=1))[0][0] == 30
 
 
 def test_late_stops_do_not_wander_between_vehicles():
