@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import os
 import shlex
 import sys
@@ -79,6 +80,8 @@ async def _headless(session: Session) -> bool:
         session.stop()
 
     on_signals(stop)
+    gc.freeze()
+    gc.set_threshold(20_000)  # else a batch's rows outlive the young generation, and slow intake
     await session.run()
     return stopped
 

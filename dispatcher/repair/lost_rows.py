@@ -4,6 +4,7 @@ import asyncio
 import os
 from collections.abc import Sequence
 
+import msgspec
 from msgspec.structs import replace
 
 from dispatcher.core import events as ev
@@ -17,58 +18,69 @@ class LostRows:
     """A file's rows are numbered as they are first seen, so a missing number is a lost row."""
 
     def __init__(self, start: ev.Start, events: Sequence[ev.Event]) -> None:
-        self._start, self._events = start, events
-        self._memories = recall(events)
-        self._files = list(filter(os.path.isfile, start.live.feeds if start.live else ()))
-        self._taken: dict[str, set[int]] = {name: set() for name in self._files}  # their lines
-        self._read: dict[tuple[str, float], list[Message]] = {}
+        self._start, self._events, memories = start, events, recall(events)
+        files = filter(os.path.isfile, start.live.feeds if start.live else ())
+        self._missing = {
+            name: sorted(set(range(1, memories[name].last_row)) - memories[name].rows.keys())
+            for name in files
+        }
+        self._taken: set[tuple[str, int]] = set()  # by file and line
+        self._read: dict[tuple[str, float], list[tuple[Origin, Message]]] = {}
 
-    def missing_before(self, origin: Origin, since: int) -> list[int]:
-        """The numbers that are lost between the row `since` and that of this origin."""
-        rows = self._memories[origin.source].rows
-        return [number for number in range(since + 1, origin.row) if number not in rows]
-
-    def take_next(self, source: str, row: int, now: float) -> Message | None:
-        left = self._left(source, now) if source in self._files else []
-        return self._take(left[0], row) if left else None
+    def take_before(self, later: Origin, now: float, damaged: bytes | None) -> list[Message]:
+        """Those that came before this row. With a `damaged` line, only those that it points to."""
+        missing = self._missing.get(later.source)
+        if not missing or missing[0] > later.row:
+            return []
+        return [
+            self._take(origin, message)
+            for origin, message in self._left(later.source, now)
+            if origin.row < later.row and (damaged is None or _points_to(damaged, origin, message))
+        ]
 
     def take_order(self, name: str, damaged: bytes, now: float) -> Message | None:
-        """An order without an id could be any new row, so the damaged line must point to it."""
-        for source in self._files:
-            for order in self._left(source, now):
-                if isinstance(order, NewOrder) and order.origin:
-                    unnamed = order.id is None and name.startswith("#")
-                    signs = (os.fsencode(source), order.digest.encode())
-                    if order.id == name or (unnamed and any(s in damaged for s in signs if s)):
-                        return replace(self._take(order, order.origin.row), id=name)
+        for source, missing in self._missing.items():
+            for origin, order in self._left(source, now):
+                if not isinstance(order, NewOrder):
+                    continue
+                # A row that was added since must not be taken for an order that is served.
+                lost = origin.row in missing or _points_to(damaged, origin, order)
+                if order.id == name or (order.id is None and name.startswith("#") and lost):
+                    return self._take(origin, replace(order, id=name))
         return None
 
-    def _take(self, message: Message, row: int) -> Message:
-        assert message.origin and message.origin.cursor
-        self._taken[message.origin.source].add(message.origin.line)
-        cursor = Cursor.parse(message.origin.cursor)._replace(flags=EDITED)
-        return replace(
-            message, origin=replace(message.origin, cursor=str(cursor), row=row, gone=())
-        )
+    def _take(self, origin: Origin, message: Message) -> Message:
+        self._taken.add((origin.source, origin.line))
+        return replace(message, origin=origin)
 
-    def _left(self, source: str, now: float) -> list[Message]:
+    def _left(self, source: str, now: float) -> list[tuple[Origin, Message]]:
         if (source, now) not in self._read:  # a due time of `90m` counts from `now`
             self._read[source, now] = asyncio.run(self._new_rows(source, now))
-        taken = self._taken[source]
-        return [m for m in self._read[source, now] if m.origin and m.origin.line not in taken]
+        return [row for row in self._read[source, now] if (source, row[0].line) not in self._taken]
 
-    async def _new_rows(self, source: str, now: float) -> list[Message]:
+    async def _new_rows(self, source: str, now: float) -> list[tuple[Origin, Message]]:
         reading, memory = recall_reading(self._start, self._events), recall(self._events)[source]
         reading.timebase.now = lambda: now
         memory.cursor, known = memory.cursor._replace(flags=EDITED), memory.last_row
-        rows = []
+        rows, numbers = [], iter(self._missing[source])
         async for batch in open_feed(source, reading, memory=memory, follow=False).batches():
             for message in batch:
                 if (origin := message.origin) and origin.cursor:
-                    if NEW_FILE in Cursor.parse(origin.cursor).flags:
+                    cursor = Cursor.parse(origin.cursor)
+                    if NEW_FILE in cursor.flags:
                         return []  # the name is another file's now
-                    rows += [message] if origin.row > known else []
+                    if origin.row > known:
+                        row, position = next(numbers, origin.row), cursor._replace(flags=EDITED)
+                        rows.append(
+                            (replace(origin, cursor=str(position), row=row, gone=()), message)
+                        )
         return rows
+
+
+def _points_to(damaged: bytes, origin: Origin, message: Message) -> bool:
+    where = msgspec.json.encode(Origin(origin.source, origin.line)).rstrip(b"}") + b","
+    digest = getattr(message, "digest", "").encode()
+    return where in damaged or bool(digest and digest in damaged)
 
 
 def compare_on_resume(cursors: dict[str, str], now: float) -> list[ev.Event]:

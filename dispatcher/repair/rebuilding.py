@@ -123,23 +123,25 @@ class Rebuilder:
             if number not in self._released and (held.time or 0.0) <= now:
                 origin = replace(held.origin or Origin("console"), held=number)
                 self._deliver(replace(held, origin=origin), now, "taken from its held message")
-        for origin in self._next_rows(index):
-            source = origin.source
-            for row in self._rows.missing_before(origin, self._last_row.get(source, 0)):
-                if message := self._rows.take_next(source, row, now):
-                    self._deliver(message, now)
-                    self._last_row[source] = row
+        for origin, only_gap in self._next_rows(index):
+            for message in self._rows.take_before(origin, now, None if only_gap else gap.data):
+                self._deliver(message, now)
 
     def _events_from(self, index: int) -> Iterator[ev.Event]:
         lines = (self._lines[at] for at in range(index, len(self._lines)))
         return (line.event for line in lines if isinstance(line, WholeLine) and line.event)
 
-    def _next_rows(self, index: int) -> list[Origin]:
-        """Of each feed, the first new row after this line."""
-        found: dict[str, Origin] = {}
-        for event in self._events_from(index) if self._start.live else ():
-            if (origin := event.origin) and origin.row > self._last_row.get(origin.source, 0):
-                found.setdefault(origin.source, origin)
+    def _next_rows(self, index: int) -> list[tuple[Origin, bool]]:
+        """Each feed's first new row after this line, and whether no other gap comes before it."""
+        found: dict[str, tuple[Origin, bool]] = {}
+        only_gap = True
+        for line in self._lines[index + 1 :] if self._start.live else ():
+            if isinstance(line, DamagedLine):
+                only_gap = False
+                continue
+            origin = line.event.origin if line.event else None
+            if origin and origin.row > self._last_row.get(origin.source, 0):
+                found.setdefault(origin.source, (origin, only_gap))
         return list(found.values())
 
     def _deliver(self, message: Message, now: float, how: str = "") -> None:

@@ -9,6 +9,7 @@ from dispatcher.runtime.planner import Planner
 from dispatcher.runtime.source import Source
 
 SLICE = 0.01  # real seconds of work after which the screen and the feeds get their turn
+ANSWERING = 0.001  # real seconds that a server gets to send its answers
 LONGEST_LULL = 5.0  # real seconds of nothing moving that a replay sits through
 
 
@@ -81,10 +82,17 @@ class WallClock(DayClock):
     ) -> None:
         super().__init__(at, pace, seconds)
         self._think = think
+        self._put_off_since: float | None = None
 
     async def turn(self, source: Source, planner: Planner) -> float:
         day = source.day
         self.deliver(source)
+        if source.owes_answer:  # the sender need not wait for planning
+            self._put_off_since = self._put_off_since or time.monotonic()
+            if time.monotonic() < self._put_off_since + SLICE:
+                day.settle()
+                return ANSWERING
+        self._put_off_since = None
         planner.collect(day)
         day.feeds_ended = source.ended
         delay = planner.keep_up(day, self._think)

@@ -62,6 +62,11 @@ class Source:
         """Whether messages are at the door, so that the day must not end yet."""
         return bool(self.inbox)
 
+    @property
+    def owes_answer(self) -> bool:
+        """Whether somebody waits to hear that a delivered message is on disk."""
+        return False
+
     def connect(self, state: State, metric: Metric | None = None) -> None:
         """Make the day that gets the messages, on roads if it names a server."""
         start = state.start

@@ -51,6 +51,10 @@ class LiveSource(Source):
         return bool(self.inbox) or any(feed.caught_up_at < self._opened for feed in self._feeds)
 
     @property
+    def owes_answer(self) -> bool:
+        return any(isinstance(b, AwaitedBatch) and not b.feed for b in self._unwritten)
+
+    @property
     def next_look(self) -> float:
         """Real seconds until something that waits for the feeds may go on."""
         waits = any(batch.ready and not self.caught_up_with(batch) for batch in self.inbox)

@@ -163,3 +163,16 @@ async def test_what_a_followed_file_said_is_read_again_and_nothing_twice(
     assert sorted(of(events, "order", "x")) == [1, 2, 3, 4, 5]
     assert (of(events, "cancel", "order"), of(events, "reject")) == (["c"], [])
     assert stat.S_IMODE(log.stat().st_mode) == 0o600
+
+
+async def test_with_two_gaps_each_message_returns_to_its_own(quick, log, tmp_path):
+    orders, reports = tmp_path / "orders.csv", tmp_path / "reports.jsonl"
+    orders.write_text("id,x,y\na,1,1\nb,2,2\n")
+    async with running(new_day(log, orders, reports)) as run:
+        await run.has_read()
+        reports.write_text('{"type":"cancel","id":"b"}\n{"type":"cancel","id":"a"}\n')
+        await run.has_read()
+    spoil(log, '"order":"a"', keep=0)
+    spoil(log, '"type":"cancel"', keep=0)
+    await asyncio.to_thread(repair_log, log)
+    assert (of(read(log), "cancel", "order"), of(read(log), "reject")) == (["b", "a"], [])

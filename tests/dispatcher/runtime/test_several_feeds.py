@@ -137,6 +137,15 @@ async def test_submitted_messages_are_answered_once_on_disk_and_share_a_write(lo
         await day.submit([order("late")])
 
 
+async def test_a_sender_is_answered_before_the_order_is_planned(log, monkeypatch):
+    monkeypatch.setattr("dispatcher.runtime.day_clocks.SLICE", 1e3)
+    day = new_day(log, server=Idle(), policy="online")
+    async with running(day) as run:
+        await day.submit([order("a")])
+        assert day.planner.phase == "idle" and not run.logged("plan")
+        await run.until(lambda: run.logged("plan"))
+
+
 async def test_a_server_is_told_what_keeps_the_day_from_beginning(log):
     day = new_day(log, server=Idle(), depot=None)
     async with running(day):
