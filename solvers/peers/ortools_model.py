@@ -121,7 +121,7 @@ class OrToolsModel:
                 self._solver.Add(routing.VehicleVar(indices[0]) == routing.VehicleVar(indices[1]))
         for index in self._visits:
             routing.AddDisjunction([index], 0)
-            routing.NextVar(index).RemoveValues(list(self._visits))
+            routing.NextVar(index).RemoveValues([at for at in self._visits if at != index])
             depot = self._places[index]
             self._allow(index, [at for at, v in enumerate(whole.vehicles) if depot in v.reloads])
 
@@ -140,27 +140,28 @@ class OrToolsModel:
             (transit if order.release is None else stock)[index] = -order.goods[amount]
             if order.pickup:
                 transit[self._index[order.pickup.node]] = order.goods[amount]
-        given = [vehicle.picked[amount] + vehicle.aboard[amount] for vehicle in whole.vehicles]
-        rooms = [
-            max(v.capacity[amount], load) for v, load in zip(whole.vehicles, given, strict=True)
-        ]
-        total = self._dimension(f"load {amount}", picked + stock + transit, rooms)
-        loaded = self._dimension(f"loaded {amount}", stock, rooms) if stock.any() else None
-        carried = None
-        if self._visits and transit.any():
-            carried = self._dimension(f"in transit {amount}", transit, rooms, resets=False)
-        for index, vehicle in enumerate(whole.vehicles):
-            start = routing.Start(index)
-            first = loaded.CumulVar(start) if loaded else 0
-            if loaded and not vehicle.loads_at_start:
-                first.SetValue(0)
-            self._solver.Add(total.CumulVar(start) == first + given[index])
-            if carried:
-                carried.CumulVar(start).SetValue(vehicle.aboard[amount])
-        for index in self._visits if loaded or carried else ():
-            after = _after(loaded, index, max(rooms)) if loaded else 0
-            after += carried.CumulVar(index) if carried else 0
-            self._solver.Add(_after(total, index, max(rooms)) == after)
+        vehicles = whole.vehicles
+        rooms = [max(v.capacity[amount], v.picked[amount] + v.aboard[amount]) for v in vehicles]
+        most, parts = max(rooms), []
+        if stock.any():
+            parts.append(loaded := self._dimension(f"loaded {amount}", stock, rooms))
+            for index, vehicle in enumerate(vehicles):
+                if not vehicle.loads_at_start:
+                    loaded.CumulVar(routing.Start(index)).SetValue(0)
+        if picked.any() or any(vehicle.picked[amount] for vehicle in vehicles):
+            parts.append(taken := self._dimension(f"picked {amount}", picked, rooms))
+            for index, vehicle in enumerate(vehicles):
+                taken.CumulVar(routing.Start(index)).SetValue(vehicle.picked[amount])
+        if len(parts) < 2 and not transit.any() and not any(v.aboard[amount] for v in vehicles):
+            return
+        # What a vehicle lacks of the largest one's room counts as in transit, for one limit.
+        carried = self._dimension(f"in transit {amount}", transit, [most] * len(rooms), False)
+        for index, vehicle in enumerate(vehicles):
+            lacking = most - rooms[index]
+            carried.CumulVar(routing.Start(index)).SetValue(vehicle.aboard[amount] + lacking)
+        for index in range(routing.Size() + len(vehicles)) if parts else ():
+            loads = [part.CumulVar(index) for part in (*parts, carried)]
+            self._solver.Add(self._solver.Sum(loads) <= most)
 
     def _dimension(self, name: str, changes: Ints, limits: list[int], resets: bool = True) -> Any:
         """A sum along each route. If it `resets`, a depot visit may set it to any value."""
@@ -222,10 +223,7 @@ class OrToolsModel:
             loaded.CumulVar(self._index[order.stop.node]).SetMin(order.release or 0)
         for start in map(routing.Start, range(len(whole.vehicles))):
             self._solver.Add(loaded.CumulVar(start) <= clock.CumulVar(start))
+        times = [loaded.CumulVar(index) for index in range(routing.Size() + len(whole.vehicles))]
         for index in self._visits:
-            self._solver.Add(_after(loaded, index, last) <= clock.CumulVar(index))
-
-
-def _after(dimension: Any, visit: int, most: int) -> Any:
-    """The value to which a depot visit sets a dimension."""
-    return dimension.CumulVar(visit) + dimension.SlackVar(visit) - most
+            onward = self._solver.Element(times, routing.NextVar(index))
+            self._solver.Add(onward <= clock.CumulVar(index))

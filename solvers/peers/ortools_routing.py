@@ -38,6 +38,7 @@ class Routing(Library, frozen=True, kw_only=True):
         options = pywrapcp.DefaultRoutingSearchParameters()
         methods = routing_enums_pb2.LocalSearchMetaheuristic
         options.local_search_metaheuristic = methods.GUIDED_LOCAL_SEARCH
+        options.fallback_to_cp_sat_size_threshold = 0  # that would not look at the clock
         if attempt.deadline < math.inf:
             left = attempt.deadline - time.perf_counter()
             options.time_limit.FromMicroseconds(max(int(left * 1e6), 1))

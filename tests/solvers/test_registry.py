@@ -129,6 +129,13 @@ def test_the_command_lists_every_solver_with_its_defaults(plugins):
         assert text in result.stdout
 
 
+def test_the_command_says_what_each_solver_handles(plugins):
+    words = " ".join(command().stdout.split())
+    assert "later orders. Handles every day. effort" in words
+    assert "Handles every day, except for a cost of waiting and breaks." in words
+    assert "My own. Handles only pickups by equal vans from one depot." in words
+
+
 def test_the_command_explains_one_solver():
     words = " ".join(command("ants").stdout.split())
     assert "rho=0.2 Share of pheromone that evaporates (ρ). Takes a number from 0 up to 1." in words

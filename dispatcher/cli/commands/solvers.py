@@ -2,11 +2,14 @@
 
 import shutil
 import textwrap
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from instances.model import InputError
+
+if TYPE_CHECKING:
+    from solvers.base import Solver
 
 
 def solvers(
@@ -14,7 +17,7 @@ def solvers(
         str | None, typer.Argument(metavar="[NAME]", help="Explain this solver's parameters.")
     ] = None,
 ) -> None:
-    """List the solvers, their parameters and the defaults."""
+    """List the solvers, the days that each handles, and their parameters."""
     from solvers.registry import solver_names
 
     if name is None:
@@ -35,7 +38,7 @@ def _overview(name: str) -> list[str]:
     except SolverError as error:
         return [str(error)]
     defaults = " ".join(parameter.setting for parameter in parameters(cls))
-    return [summary(cls), defaults, obstacle(name) or ""]
+    return [summary(cls), _handles(cls), defaults, obstacle(name) or ""]
 
 
 def _explain(name: str) -> None:
@@ -45,7 +48,7 @@ def _explain(name: str) -> None:
         cls = solver_class(name)
     except SolverError as error:
         raise InputError(str(error)) from None
-    _print_beside(name, [summary(cls), obstacle(name) or ""], len(name))
+    _print_beside(name, [summary(cls), _handles(cls), obstacle(name) or ""], len(name))
     known = parameters(cls)
     print("" if known else "\nIt has no parameters.")
     width = max((len(parameter.setting) for parameter in known), default=0)
@@ -53,6 +56,17 @@ def _explain(name: str) -> None:
         text = parameter.description.rstrip(".")
         about = f"{text[:1].upper()}{text[1:]}. Takes {parameter.takes}.".removeprefix(". ")
         _print_beside(parameter.setting, [about], width)
+
+
+def _handles(cls: type["Solver"]) -> str:
+    from solvers.features import EVERY_FEATURE, in_words
+
+    handled, lacking = cls.handles & EVERY_FEATURE, EVERY_FEATURE - cls.handles
+    if not handled:
+        return "Handles only pickups by equal vans from one depot."
+    if len(handled) < len(lacking):
+        return f"Handles pickups, and also {in_words(handled)}."
+    return f"Handles every day{f', except for {in_words(lacking)}' if lacking else ''}."
 
 
 def _print_beside(label: str, paragraphs: list[str], width: int) -> None:
