@@ -123,11 +123,16 @@ async def batches(count: int = 20_000, size: int = 200, clients: int = 4) -> Non
         print(f"  {name:24} {rate:7,.0f} a second, {1e6 * cost:4.0f} µs of CPU each")
 
 
-async def single(backlog: int = 1000, pages: int = 50, count: int = 500, rate: int = 20) -> None:
+async def single(backlog: int = 1000, pages: int = 50, count: int = 400, rate: int = 20) -> None:
     print(f"{count} single orders, {rate} a second, with {backlog:,} open and {pages} pages")
     # No driver reports, so the orders stay open. Each new one is planned at once.
     day = ["--vehicles", str(pages), "--capacity", "200", "--confirm"]
-    for name, flags in (("dispatcher", day), ("bare server", None)):
+    days = {
+        "working day of 8 hours": [*day, "--closes", "480", "--service", "10"],
+        "day without an end": day,  # a few vans get hundreds of stops each, which is the worst case
+        "bare server": None,
+    }
+    for name, flags in days.items():
         async with serving(flags) as client:
             await client.post(orders(backlog))
             routes: list[str] = []
@@ -151,7 +156,7 @@ async def single(backlog: int = 1000, pages: int = 50, count: int = 500, rate: i
             for page in following:
                 page.cancel()
         print(
-            f"  {name:12} median {ranks[49]:5.1f} ms, 99th percentile {ranks[98]:5.1f} ms,"
+            f"  {name:24} median {ranks[49]:5.1f} ms, 99th percentile {ranks[98]:5.1f} ms,"
             f" {1000 * cost:4.1f} ms of CPU each" + f", {len(routes)} routes sent" * bool(routes)
         )
 

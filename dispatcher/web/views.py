@@ -22,7 +22,7 @@ OrderStatus = Literal[Status, "held"]  # a held order's time has not come
 class OrderView(OrderFields, frozen=True, kw_only=True, omit_defaults=True):
     id: str
     status: OrderStatus
-    vehicle: str | None  # type: ignore[misc]  # whose plan it is on, or who served it
+    vehicle: str | None  # whose plan it is on, or who served it
     eta: float | None  # when its service starts, or started
     eta_time: str | None  # the same in ISO 8601
     late: bool
@@ -87,7 +87,7 @@ class Views:
             eta = visit.starts if visit else None
             late = max(self._day.now, eta or 0.0) > order.due + LATE_TOLERANCE
         return OrderView(
-            **_fields(order.record) | {"kind": order.kind, "vehicle": order.vehicle},
+            **_fields(order.record, kind=order.kind, vehicle=order.vehicle),
             id=order.id,
             status=order.status,
             eta=eta,
@@ -150,7 +150,7 @@ class Views:
 def _held(message: NewOrder) -> OrderView:
     demand = 1.0 if message.demand is None else message.demand
     return OrderView(
-        **_fields(message) | {"vehicle": None, "demand": demand, "service": message.service or 0.0},
+        **_fields(message, vehicle=None, demand=demand, service=message.service or 0.0),
         id=message.id or "",
         status="held",
         eta=None,
@@ -161,6 +161,6 @@ def _held(message: NewOrder) -> OrderView:
     )
 
 
-def _fields(order: Order | NewOrder) -> dict[str, Any]:
+def _fields(order: Order | NewOrder, **instead: object) -> dict[str, Any]:
     pickup = {"pickup": order.pickup and coordinates_of(order.pickup)}
-    return fields_of(order, OrderFields) | asdict(coordinates_of(order.place)) | pickup
+    return fields_of(order, OrderFields) | asdict(coordinates_of(order.place)) | pickup | instead
