@@ -28,7 +28,7 @@ def inlined(function: Function) -> Function:
 
 def shared(function: Function) -> Function:
     """The same for one that is too long to copy into each of its callers."""
-    return cast(Function, njit(**_INNER)(function))
+    return cast(Function, njit(forceinline=False, **_INNER)(function))
 
 
 def either(plain: Callable[..., Any], mixed: Function) -> Function:

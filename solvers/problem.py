@@ -40,6 +40,7 @@ class Outlook(NamedTuple):
     until: float = -math.inf  # orders may be placed up to this time; inf if that is unknown
     # The latest orders seen, served or not, one a row: x, y, demand, service, time placed.
     seen: Floats = np.empty((0, 5))
+    drop_outs: float = 0.0  # vehicles that have dropped out so far, for each order served
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_sessionstart(session):
+    """Compile the searches once, before any test's patience or any worker has to wait for it."""
+    if not hasattr(session.config, "workerinput"):
+        script = "from solvers.lns.driver import compile_search; compile_search({})"
+        root = Path(__file__).parents[1]
+        commands = [[sys.executable, "-c", script.format(mixed)] for mixed in (False, True)]
+        for process in [subprocess.Popen(command, cwd=root) for command in commands]:
+            process.wait()
 
 
 @pytest.fixture(scope="session")

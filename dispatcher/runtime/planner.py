@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from dispatcher.core.dispatch import Dispatch
-from dispatcher.core.events import IMPROVEMENT
 from dispatcher.core.planning.features import Method
 from dispatcher.core.planning.request import Request
 from dispatcher.core.planning.solving import Answer, answer
@@ -30,6 +29,7 @@ OVERRUN = 3.0  # a live solver that is this far over its time has hung
 STOP_GRACE = 0.3  # for a solver that was switched away from, before its process is killed
 QUICK, QUICK_PER_ORDER = 0.03, 0.0005  # for a first plan by a solver that improves it later
 IMPROVING, IMPROVING_PER_STOP = 0.05, 0.0005  # doubled after each round that gains nothing
+FORECASTING = 2.0
 
 # From this many planned stops on, a few new orders are inserted without waiting for the solver.
 LARGE_PLAN = 200
@@ -70,7 +70,7 @@ class Planner:
             return "starting"
         if self._job is None:
             return "idle"
-        return "improving" if self._job.request.cause == IMPROVEMENT else "solving"
+        return "improving" if self._job.request.background else "solving"
 
     def collect(self, day: Dispatch) -> None:
         """Apply a finished solve, and follow a switch of solver."""
@@ -99,6 +99,7 @@ class Planner:
     def keep_up(self, day: Dispatch, think: float) -> float:
         """For a clock that does not: start what is due. Gives the seconds until the next look."""
         state = day.state
+        day.replanning.on_wall_clock = True
         due, mixed = day.replan_due(), day.replanning.method.mixed
         planned = sum(len(vehicle.route) for vehicle in state.working.values())
         few = 0 < len(state.queue) <= FEW_ORDERS and not state.stuck
@@ -117,6 +118,8 @@ class Planner:
                 return grace if grace > 0 else math.inf
             quick = min(think, QUICK + QUICK_PER_ORDER * len(state.queue))
             self._begin(day.replanning.request(), quick if self._anytime else think)
+        elif self._ready and (request := day.replanning.forecast()):
+            self._begin(request, max(think, FORECASTING))
         elif self._anytime and self._ready and self._fruitless < FRUITLESS_ROUNDS and planned > 1:
             seconds = min(think, (IMPROVING + IMPROVING_PER_STOP * planned) * 2**self._fruitless)
             if request := day.replanning.improvement():
@@ -159,7 +162,7 @@ class Planner:
             asyncio.get_running_loop().call_later(STOP_GRACE, job.task.cancel)
 
     def _stop_improving(self) -> None:
-        if (job := self._job) and job.request.cause == IMPROVEMENT and not job.stopped:
+        if (job := self._job) and job.request.background and not job.stopped:
             job.stopped = True
             # After the task's first step, so that the stop cannot overtake the request.
             asyncio.get_running_loop().call_soon(self._worker.stop)

@@ -42,4 +42,4 @@ class Lns(Solver, frozen=True, kw_only=True):
     def solve(self, problem: Problem, search: Search) -> Plan:
         from solvers.lns.driver import improve
 
-        return improve(problem, search, self)
+        return improve(problem, search, self.effort, self.removed, self.lookahead, self.threads)

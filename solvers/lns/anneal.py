@@ -23,7 +23,10 @@ from solvers.pointers import pointer_to
 
 LEAST_GAIN = 1e-9  # in mean legs; less is rounding
 LEAST_PENALTY = 1e-7  # in ticks
+LEAST_WORTH = 1e-3
 SWAP_CHANCE = 0.1  # of swapping two routes' vehicles as well
+# Of making light of fixed costs, since the first order on a vehicle alone never pays for it.
+DISCOUNT_CHANCE = 0.3
 RETRIED = 5  # left-out orders that an iteration tries again
 
 
@@ -56,10 +59,10 @@ def _strings_and_swap(state: MixedArrays, centre: int) -> None:
                 take_out(state, stop)
         return
     index = state.links[centre].route
-    run.k7 = 1.0 if uniform(run) >= run.k4 else uniform(run)
+    run.fixed_share = uniform(run) if uniform(run) < DISCOUNT_CHANCE else 1.0
     list_neighbours(state, centre)
     remove_strings(state, centre)
-    if run.unequal and index != UNPLANNED and uniform(run) < run.k5:
+    if run.unequal and index != UNPLANNED and uniform(run) < SWAP_CHANCE:
         trips.swap_vehicles(state, index)
 
 
@@ -92,6 +95,8 @@ def _ruin(state: AnyArrays) -> int:
     """Fill the pending list. Returns how many of its orders come from the end of `left_out`."""
     run = state.run[0]
     centre = 1 + below(run, run.size)
+    while state.orders[centre].passed_over:
+        centre = 1 + below(run, run.size)
     if state.links[centre].route != UNPLANNED and uniform(run) < run.turn_chance:
         turn_round(state, centre)
         return 0
@@ -113,6 +118,7 @@ def _judge(state: AnyArrays, retried: int) -> None:
     run = state.run[0]
     _price(state)
     dearer = longer = harm = missing = 0.0
+    absences = 0
     for slot in range(run.touched):
         now, before = state.routes[state.touched[slot]], state.kept_routes[state.touched[slot]]
         dearer += now.cost - before.cost
@@ -120,15 +126,19 @@ def _judge(state: AnyArrays, retried: int) -> None:
         harm += now.penalty - before.penalty
     for slot in range(run.pending):
         missing += state.orders[state.pending[slot]].worth
+        absences += state.orders[state.pending[slot]].absences
     for slot in range(run.left_out - retried, run.left_out):
         missing -= state.orders[state.left_out[slot]].worth
+        absences -= state.orders[state.left_out[slot]].absences
     chance = -run.heat * math.log(1.0 - uniform(run))
-    if missing and not run.absence:
+    if abs(missing) > LEAST_WORTH:
         better = missing < 0
+    elif absences and run.heat > run.rotates_above:
+        better = absences < 0  # an order that is easier to place may get its turn outside
     elif abs(harm) > LEAST_PENALTY:
         better = harm < (chance * run.leg_time if run.penalty > LEAST_PENALTY else 0.0)
     else:
-        better = dearer + run.absence * missing <= chance * run.mean_leg
+        better = dearer <= chance * run.mean_leg
     accept = not run.started or (better and dearer < LATE / 2)
     _copy(state, accept)
     if accept:
@@ -143,12 +153,14 @@ def _judge(state: AnyArrays, retried: int) -> None:
         for slot in range(run.left_out - retried, run.left_out):
             state.links[state.left_out[slot]].route = UNPLANNED
     run.pending = 0
+    for slot in range(run.left_out):
+        state.orders[state.left_out[slot]].absences += 1
 
 
 @inlined
 def _note_best(state: AnyArrays) -> None:
     run = state.run[0]
-    if abs(run.missing - run.best_missing) > 0.5:  # every order is worth 1 or more
+    if abs(run.missing - run.best_missing) > LEAST_WORTH:
         better = run.missing < run.best_missing
     elif abs(run.penalty - run.best_penalty) > LEAST_PENALTY:
         better = run.penalty < run.best_penalty

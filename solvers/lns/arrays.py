@@ -14,10 +14,12 @@ from solvers.routes import OVERRUN, Call, Load, Stock
 from solvers.tolerances import LOAD_TOLERANCE, TIME_TOLERANCE
 
 NEIGHBOURS = 64
+SYMMETRY_SAMPLE = 16  # rows
 BOUND_WORTH = 1e3  # times the highest priority's, for an order that is pinned or on board
 # Tie-breaks, as shares of the cost of a drive from the depot to a stop.
 TOLL, HASTE = 1e-5, 1e-8
 LATE_STEP = 0.05  # of that drive's time
+ROTATES_ABOVE = 0.1  # a temperature
 STRICTNESS = 100.0  # that step costs this many times what serving an order otherwise can
 
 
@@ -53,7 +55,7 @@ def load(problem: Problem, plan: Plan, seed: int) -> AnyArrays:
     run["random"] = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64) | 1
     run["timed"], run["size"], run["known"] = problem.timed, size, known
     run["stability"], run["capacity"] = problem.stability, problem.capacity
-    run["in_use"] = len(plan)
+    run["in_use"], run["rotates_above"] = len(plan), ROTATES_ABOVE if mixed else math.inf
 
     # The search links the plan up itself, from these successors.
     best, visit = links["next"].copy(), heads.stop
@@ -75,6 +77,8 @@ def load(problem: Problem, plan: Plan, seed: int) -> AnyArrays:
         _set_scales(mixed, run, routes)
         rooms = np.zeros((len(links), more["vans"].shape[1], 3))
         more |= {
+            "distance_to": _turned_over(problem.distance),
+            "travel_to": _turned_over(problem.travel),
             "rooms": rooms,
             "kept_rooms": rooms.copy(),
             "best_notes": np.zeros(len(links), np.int32),
@@ -218,6 +222,8 @@ def _set_scales(problem: MixedProblem, run: rec.Records, routes: rec.Records) ->
     limited = any(np.isfinite(limit).any() for limit in limits) or routes["rest_length"].any()
     run["timed"] |= limited or bool(problem.wait_cost) or routes["reloads"].any()
     run["unequal"] = len(set(routes["likeness"].tolist())) > 1
+    run["fixed_share"] = 1.0
+    run["speed"] = problem.distance[DEPOT, stops].mean() / ticks
     run["now"], run["wait_cost"] = problem.now, problem.wait_cost
     run["toll"], run["haste"], run["late_step"] = (
         TOLL * cost,
@@ -233,6 +239,13 @@ def _table(rows: list[tuple[Load, ...]], width: int) -> Floats:
     nothing = (0.0,) * width
     table = np.array([[load or nothing for load in row] for row in rows], dtype=np.float64)
     return np.ascontiguousarray(table.transpose(0, 2, 1))
+
+
+def _turned_over(values: Floats) -> Floats:
+    """Only estimates read it, so a sample is enough to tell that the matrix itself will do."""
+    sample = slice(None, None, max(1, len(values) // SYMMETRY_SAMPLE))
+    symmetric = np.array_equal(values[sample], values[:, sample].T)
+    return _matrix(values if symmetric else values.T)
 
 
 def _matrix(values: Floats) -> Floats:

@@ -5,12 +5,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from solvers.base import Progress, Search
-from solvers.lns.anneal import advance
+from solvers.lns.anneal import LEAST_WORTH, advance
 from solvers.lns.arrays import best_plan, load
 from solvers.lns.lookahead import credit
 from solvers.lns.records import AnyArrays, MixedArrays
@@ -19,18 +19,17 @@ from solvers.mixed import MixedProblem, Terms
 from solvers.problem import Plan, Problem
 from solvers.routes import Call, Outset
 
-if TYPE_CHECKING:
-    from solvers.lns import Lns
-
 BURST_SECONDS = 0.001
 FIRST_BURST, BURST_GROWTH = 16, 4.0  # iterations, and the most that they grow from burst to burst
 SAVINGS_SIZE = 200  # orders, from which savings make the first plan
 SAVINGS_SECONDS = 1e-4  # for each order; with less time than that, insertion makes it
-HOT, COLD = 0.3, 0.01  # temperatures, in mean legs
+# The first and the last temperature, in mean legs. Tight fleets and windows need more heat.
+HEAT, MIXED_HEAT = (0.3, 0.01), (1.5, 0.02)
+LATE_HEAT = 0.3  # the lateness that a temperature of 1 allows, in the time of a mean leg
 LAST_EFFORT = 25  # times the usual, for the plan that no later order will undo
+LAST_STOPS = 150  # on a mixed day, that counts for no more stops than these
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
 THREADS_FROM = 0.5  # seconds; a shorter search gains too little from a second one
-KNOBS = dict(hot=0.3, cold=0.01, k3=0.1, k4=0.0, k5=0.1, k6=30, absence=0.0, late=0.3, removed=0)
 
 
 @cache
@@ -72,28 +71,32 @@ def insert_in_rounds(problem: MixedProblem, search: Search, rounds: int) -> Plan
     return best_plan(state)
 
 
-def improve(problem: Problem, search: Search, settings: "Lns") -> Plan:
+def improve(
+    problem: Problem, search: Search, effort: int, removed: int, lookahead: bool, threads: int
+) -> Plan:
     began = time.perf_counter()
     if not problem.size:
         return problem.current()
-    first, share = _first_plan(problem, search), credit(problem) if settings.lookahead else 0.0
-    last = LAST_EFFORT if problem.now == problem.outlook.until else 1
+    first, share = _first_plan(problem, search), credit(problem) if lookahead else 0.0
+    iterations = _iterations(problem, effort)
+
+    heat = MIXED_HEAT if isinstance(problem, MixedProblem) else HEAT
 
     def search_from(seed: int) -> AnyArrays:
         state = start(problem, first, seed, share)
-        state.run["removed"] = KNOBS["removed"] or settings.removed
+        state.run["removed"] = removed
         terms = search if seed == search.seed else replace(search, report=lambda progress: None)
-        _anneal(state, terms, last * settings.effort * problem.size, began)
+        anneal(state, terms, iterations, began, heat)
         return state
 
-    if settings.threads > 1 and (search.seconds or 0.0) >= THREADS_FROM:
-        with ThreadPoolExecutor(settings.threads - 1) as pool:
-            others = pool.map(search_from, range(search.seed + 1, search.seed + settings.threads))
-            state = min([search_from(search.seed), *others], key=_standing)
+    if threads > 1 and (search.seconds or 0.0) >= THREADS_FROM:
+        with ThreadPoolExecutor(threads - 1) as pool:
+            others = pool.map(search_from, range(search.seed + 1, search.seed + threads))
+            state = min([search_from(search.seed), *others], key=standing)
     else:
         state = search_from(search.seed)
     plan = best_plan(state)
-    if state.run["best_missing"][0] > 0.5:
+    if state.run["best_missing"][0] > LEAST_WORTH:
         # An iteration tries only a few of the orders left out, so offer each a place once more.
         plan = best_plan(start(problem, plan, search.seed))
     return plan
@@ -104,10 +107,6 @@ def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArr
     state = load(problem, plan, seed)
     run = state.run[0]
     run["credit"], run["turn_chance"] = share, TURN_CHANCE
-    if isinstance(state, MixedArrays):
-        run["k7"] = 1.0
-        for name in ("k3", "k4", "k5", "k6"):
-            run[name] = KNOBS[name]
     advance(state, 1)
     if isinstance(state, MixedArrays):
         routes = state.routes[state.routes["stops"] > 0]
@@ -116,13 +115,22 @@ def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArr
         run["leg_time"] = links["drive"].sum() / legs
         run["mean_leg"] = (routes["rate"] * routes["length"]).sum() / legs
         run["mean_leg"] += run["wait_cost"] * run["leg_time"]
-        run["leg_time"] *= KNOBS["late"]
+        run["leg_time"] *= LATE_HEAT
     else:
         run["mean_leg"] = run["length"] / (problem.size + run["in_use"])
     return state
 
 
-def _standing(state: AnyArrays) -> tuple[float, ...]:
+def _iterations(problem: Problem, effort: int) -> int:
+    """A plan that no later order will undo deserves more."""
+    usual, until = effort * problem.size, problem.outlook.until
+    if not isinstance(problem, MixedProblem):
+        return usual * (LAST_EFFORT if problem.now == until else 1)
+    last = problem.now == until or (problem.now > until and problem.left_out(problem.current()))
+    return max(usual, LAST_EFFORT * effort * min(problem.size, LAST_STOPS)) if last else usual
+
+
+def standing(state: AnyArrays) -> tuple[float, ...]:
     run = state.run[0]
     return round(run["best_missing"]), round(run["best_penalty"], 6), run["best_cost"]
 
@@ -137,11 +145,12 @@ def _first_plan(problem: Problem, search: Search) -> Plan:
     return problem.current()
 
 
-def _anneal(state: AnyArrays, search: Search, iterations: int, began: float) -> None:
+def anneal(
+    state: AnyArrays, search: Search, iterations: int, began: float, heat: tuple[float, float]
+) -> None:
     """Bursts follow the clock, but with a budget of iterations the result does not."""
-    run = state.run[0]
-    HOT, COLD = KNOBS["hot"], KNOBS["cold"]
-    run["heat"], run["cooling"] = HOT, (COLD / HOT) ** (1 / max(iterations, 1))
+    run, (hot, cold) = state.run[0], heat
+    run["heat"], run["cooling"] = hot, (cold / hot) ** (1 / max(iterations, 1))
     done, burst = 0, FIRST_BURST
     while True:
         search.report(Progress(done, float(run["best_length"])))
@@ -149,7 +158,7 @@ def _anneal(state: AnyArrays, search: Search, iterations: int, began: float) -> 
         if search.seconds is None:
             burst = min(burst, iterations - done)
         elif now - began < search.seconds:
-            run["heat"] = HOT * (COLD / HOT) ** ((now - began) / search.seconds)
+            run["heat"] = hot * (cold / hot) ** ((now - began) / search.seconds)
             run["cooling"] = 1.0
         else:
             return

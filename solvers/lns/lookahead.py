@@ -16,6 +16,7 @@ MOST_CREDIT = 1.4
 # The credit is halved when the demand to come is this share of the room that is spare already.
 HALF_AT = 0.15
 BASE_ROOM = 0.5  # vehicles; the last one that a plan calls out is half empty on average
+NO_CREDIT_AT = 0.2  # drop-outs for each stop served
 BACKLOG_TICKS = 1.0  # orders this close to the first were waiting already, and tell of no rate
 
 
@@ -29,7 +30,12 @@ def credit(problem: Problem) -> float:
     room = sum(vehicle.room for vehicle in problem.vehicles)
     spare = max(room - problem.demand[1 : problem.size + 1].sum(), 0.0) / problem.capacity
     scarcity = expected / (expected + HALF_AT * (float(spare) + BASE_ROOM))
-    return MOST_CREDIT * scarcity * _share_ready(problem)
+    return MOST_CREDIT * scarcity * _share_ready(problem) * _share_lasting(problem)
+
+
+def _share_lasting(problem: Problem) -> float:
+    """Room is worth less on a vehicle that may drop out before it is filled."""
+    return max(0.0, 1 - problem.outlook.drop_outs / NO_CREDIT_AT)
 
 
 def _share_ready(problem: Problem) -> float:

@@ -35,7 +35,7 @@ def _try_out(
     harm = harm if abs(harm) > HARMLESS else 0.0
     added = cost - route.cost + state.run[0].strictness * harm
     if not route.stops:
-        added -= route.fixed * (1.0 - state.run[0].k7)
+        added -= route.fixed * (1.0 - state.run[0].fixed_share)
     if culprit == NOWHERE and added < spot.cost:
         _take(spot, added, before, second, depot, harm > 0)
         spot.visit_follows = visit_follows
@@ -45,7 +45,7 @@ def _try_out(
 def _base_cost(state: MixedArrays, order: Records, index: int) -> float:
     """What having the order on this route costs, wherever it goes."""
     route = state.routes[index]
-    cost: float = 0.0 if route.stops else route.fixed * state.run[0].k7
+    cost: float = 0.0 if route.stops else route.fixed * state.run[0].fixed_share
     return cost + (0.0 if admits(order.owner, index) else state.run[0].stability)
 
 
@@ -85,7 +85,10 @@ def offer_stop(state: MixedArrays, stop: int, before: int) -> None:
     """An order of one stop, within the trip of the link `before`."""
     run, spot, order, link = state.run[0], state.spot[0], state.orders[stop], state.links[before]
     route = state.routes[link.route]
-    there, onward = state.distance[link.here, stop], link.onward * state.distance[stop, link.ahead]
+    there, onward = (
+        state.distance_to[stop, link.here],
+        link.onward * state.distance[stop, link.ahead],
+    )
     added = there + onward - link.leg
     cost = route.rate * added + _base_cost(state, order, link.route)
     if run.credit:
@@ -107,7 +110,7 @@ def offer_stop(state: MixedArrays, stop: int, before: int) -> None:
             pushed = max(loads - order.load_by, visit.starts + delay - visit.deadline)
             leaves = max(leaves, loads + route.loading + (link.busy - visit.busy))
             exact = delay <= 0 or not (run.wait_cost or route.counts_hours)
-        drive = route.pace * state.travel[link.here, stop]
+        drive = route.pace * state.travel_to[stop, link.here]
         starts = max(leaves + drive, order.opens)
         rest = order.service + link.onward * route.pace * state.travel[stop, link.ahead]
         pushed = max(pushed, starts + rest - link.reach_by)
@@ -152,7 +155,7 @@ def offer_trip(state: MixedArrays, stop: int, before: int, depot: int, visit_fol
     route = state.routes[link.route]
     first = stop - (order.role == rec.DROP_SHIPMENT)
     a, b, c = (first, stop, depot) if visit_follows else (depot, first, stop)
-    added = state.distance[link.here, a] + state.distance[a, b] + state.distance[b, c]
+    added = state.distance_to[a, link.here] + state.distance[a, b] + state.distance[b, c]
     added += link.onward * state.distance[c, link.ahead] - link.leg
     cost = route.rate * added + _base_cost(state, order, link.route)
     if run.credit:
@@ -160,7 +163,7 @@ def offer_trip(state: MixedArrays, stop: int, before: int, depot: int, visit_fol
     if cost >= spot.cost or route.length + added > route.max_distance:
         return
     if run.timed:
-        time = link.leaves + route.pace * state.travel[link.here, a]
+        time = link.leaves + route.pace * state.travel_to[a, link.here]
         if not visit_follows:
             if order.role == rec.DELIVER:
                 time = max(time, order.release) + route.loading
@@ -192,12 +195,12 @@ def offer_shipment(state: MixedArrays, drop: int, before: int) -> None:
     run, spot, links = state.run[0], state.spot[0], state.links
     order, collection, link = state.orders[drop], state.orders[drop - 1], links[before]
     route, distance, travel = state.routes[link.route], state.distance, state.travel
-    there = distance[link.here, drop - 1]
+    there = state.distance_to[drop - 1, link.here]
     detour = there + link.onward * distance[drop - 1, link.ahead] - link.leg
     base = _base_cost(state, order, link.route)
     if base + route.rate * detour >= spot.cost or not _carries(state, drop, before):
         return
-    time = max(link.leaves + route.pace * travel[link.here, drop - 1], collection.opens)
+    time = max(link.leaves + route.pace * state.travel_to[drop - 1, link.here], collection.opens)
     late = time - collection.latest if run.timed else 0.0
     if late > 0 and not spot.lenient:
         return
@@ -205,14 +208,14 @@ def offer_shipment(state: MixedArrays, drop: int, before: int) -> None:
     added = there  # up to `here`, if the link `second` had no leg
     while True:
         link = links[second]
-        to_drop, onward = distance[here, drop], link.onward * distance[drop, link.ahead]
+        to_drop, onward = state.distance_to[drop, here], link.onward * distance[drop, link.ahead]
         total = added + to_drop + onward - link.leg
         cost = base + route.rate * total + run.toll * (int(there > 0) + int(to_drop > 0))
         cost += run.toll * (int(onward > 0) - int(link.leg > 0))
         if cost < spot.cost and route.length + total <= route.max_distance:
             exact, fits = True, _has_room(state, drop, second)
             if run.timed:
-                starts = max(time + route.pace * travel[here, drop], order.opens)
+                starts = max(time + route.pace * state.travel_to[drop, here], order.opens)
                 arrives = (
                     starts + order.service + link.onward * route.pace * travel[drop, link.ahead]
                 )

@@ -11,7 +11,7 @@ from solvers.lns.ruin import list_neighbours
 from solvers.lns.trips import find_spare_visit, offer_another, splice, unsplice
 from solvers.lns.walk import admits, may_serve, walk
 
-NEAR = 30  # an order is tried beside this many neighbours
+NEAR = 20  # an order is tried beside this many neighbours
 FEW_STOPS = 60  # up to this many, every place is tried at once
 
 # The search widens, until it has found a place that makes nothing later than it may be.
@@ -34,11 +34,9 @@ def put_on_trip(state: MixedArrays, order: int) -> bool:
             reach = EVERYWHERE if spot.harmful else AT_ENDS
         elif reach == EVERYWHERE and spot.harmful and run.timed:
             reach = EVEN_LATE
-            if run.absence:
-                break
         else:
             break
-    if spot.before == NOWHERE or (run.absence and spot.harmful):
+    if spot.before == NOWHERE:
         return False
     index = state.links[spot.before].route
     was_empty = state.routes[index].stops == 0
@@ -55,32 +53,51 @@ def put_on_trip(state: MixedArrays, order: int) -> bool:
 
 
 @inlined
-def _add_place(state: MixedArrays, link: int) -> None:
-    run = state.run[0]
-    state.places[run.places] = link
-    run.places += 1
+def _add_place(state: MixedArrays, before: int, latest: float, soonest: float) -> None:
+    """Unless the windows alone rule it out."""
+    run, link = state.run[0], state.links[before]
+    state.places[run.places] = before
+    run.places += before > run.size or (link.leaves <= latest and link.reach_by >= soonest)
+
+
+@inlined
+def _is_full(state: MixedArrays, order: int, index: int) -> bool:
+    """Whether the route's one trip has no room for a delivery, in the first amount."""
+    route = state.routes[index]
+    if route.reloads or route.visits:
+        return False
+    room = max(0.0, state.rooms[route.head, 0, rec.AFTER])
+    return state.orders[order].role == rec.DELIVER and state.amounts[order, 0, rec.GOODS] > room
 
 
 @inlined
 def _list_places(state: MixedArrays, order: int, reach: int) -> None:
     run, links = state.run[0], state.links
     run.places = 0
+    first = order - (state.orders[order].role == rec.DROP_SHIPMENT)
+    latest, soonest = math.inf, -math.inf
+    if run.timed and reach != EVEN_LATE:
+        latest = state.orders[first].latest
+        soonest = state.orders[first].opens + state.orders[first].service
     if reach == BESIDE_NEIGHBOURS:
-        first = order - (state.orders[order].role == rec.DROP_SHIPMENT)
         list_neighbours(state, first)
-        for slot in range(1, min(int(run.k6) + 1, state.neighbours.shape[1])):
+        for slot in range(1, min(NEAR + 1, state.neighbours.shape[1])):
             other = state.neighbours[first, slot]
-            if links[other].route != UNPLANNED and may_serve(state, order, links[other].route):
-                _add_place(state, other)
-                _add_place(state, links[other].prev)
+            index = links[other].route
+            if index == UNPLANNED or _is_full(state, order, index):
+                continue
+            if may_serve(state, order, index):
+                _add_place(state, other, latest, soonest)
+                _add_place(state, links[other].prev, latest, soonest)
         return
     for slot in range(run.offered):
-        route = state.routes[state.offered[slot]]
-        if not may_serve(state, order, state.offered[slot]):
+        index = state.offered[slot]
+        route = state.routes[index]
+        if _is_full(state, order, index) or not may_serve(state, order, index):
             continue
         link = links[route.head].prev
         while True:
-            _add_place(state, link)
+            _add_place(state, link, latest, soonest)
             if link == route.head:
                 break
             link = links[link].trip if reach == AT_ENDS and link <= run.size else links[link].prev
@@ -99,7 +116,8 @@ def _offer_places(state: MixedArrays, stop: int, reach: int) -> None:
     for slot in range(run.places if needs_depot and reach != BESIDE_NEIGHBOURS else 0):
         before = state.places[slot]
         route = state.routes[state.links[before].route]
-        if route.reloads or (route.may_visit and before == route.head):
+        elsewhere = order.depot != rec.ANY or not route.at_depot
+        if route.reloads or (route.may_visit and before == route.head and elsewhere):
             _offer_new_trips(state, stop, before)
 
 

@@ -34,8 +34,10 @@ ORDER = _record(
     opens="f8",
     latest="f8",
     worth="f8",  # how much it counts when it is left out
+    absences="i8",  # iterations after which it was left out
     pinned="i4",
     owner="i4",
+    passed_over="?",  # whether the search leaves it alone, unless it is near one that it works on
     listed="?",  # whether its neighbours have been found
 )
 MIXED_ORDER = _record(
@@ -130,7 +132,7 @@ RUN = _record(
     mean_leg="f8",
     strictness="f8",  # the cost of a tick of penalty
     leg_time="f8",  # the penalty that a temperature of 1 allows, in a plan that has some
-    absence="f8",  # the cost of leaving an order out; 0 if that comes before any cost
+    rotates_above="f8",  # the temperature from which orders take turns at being left out
     touched="i8",  # the lengths of the lists of these names
     pending="i8",
     left_out="i8",
@@ -155,18 +157,12 @@ MIXED_RUN = _record(
     next_visit="i8",
     spare_visit="i8",  # a free link for trying out a new trip
     now="f8",
+    speed="f8",  # turns ticks into distance
+    fixed_share="f8",  # of an unused vehicle's fixed cost, as this iteration sees it
     wait_cost="f8",
     haste="f8",  # breaks ties in favour of serving early
     toll="f8",  # breaks ties in favour of fewer legs
     late_step="f8",  # the penalty for being late at all
-    k0="f8",
-    k1="f8",
-    k2="f8",
-    k3="f8",
-    k4="f8",
-    k5="f8",
-    k6="f8",
-    k7="f8",
 )
 # The best place found so far for the order that is being put back.
 SPOT = _record(
@@ -213,6 +209,9 @@ class MixedArrays(NamedTuple):
     pending: Nodes
     left_out: Nodes
     keys: Floats
+    # The matrices turned over, so that all the legs to a stop lie in one row of memory too.
+    distance_to: Floats
+    travel_to: Floats
     amounts: Floats  # by stop and amount
     vans: Floats  # by route and amount
     rooms: Floats  # by link and amount: the capacity that is left

@@ -1,5 +1,9 @@
 """Taking a plan apart: strings of stops that lie close together, on a few routes."""
 
+import math
+
+import numpy as np
+
 from solvers.compiling import either, inlined
 from solvers.lns.linked_routes import join, take_out, touch
 from solvers.lns.random_numbers import below, uniform
@@ -8,7 +12,31 @@ from solvers.lns.records import UNPLANNED, AnyArrays, Arrays, MixedArrays
 LONGEST_STRING = 10
 SPLIT_CHANCE = 0.5  # of leaving a run of stops in the middle of a string
 SPLIT_GROWTH = 0.9  # the chance that this run grows by one more
+SECOND_STRING_CHANCE = 0.1  # of taking another from the same trip, on a mixed day
+WAIT_WEIGHT = 0.2  # against lateness, in how near two stops are
 WHOLE_TURN_CHANCE = 0.5  # of reversing all of a route and not only its tail
+
+
+def _distance(state: Arrays, order: int, other: int) -> float:
+    gap: float = state.distance[order, other]
+    return gap
+
+
+def _distance_and_time(state: MixedArrays, order: int, other: int) -> float:
+    """Stops are near if one could follow the other with little waiting and no lateness, as in
+    Vidal et al. 2013."""
+    run, gap = state.run[0], state.distance[order, other]
+    ticks, least = state.travel[order, other], math.inf
+    for first, second in ((order, other), (other, order)):
+        one, two = state.orders[first], state.orders[second]
+        waits = max(0.0, two.opens - (one.latest + one.service + ticks))
+        late = max(0.0, one.opens + one.service + ticks - two.latest)
+        least = min(least, WAIT_WEIGHT * waits + late)
+    apart = state.orders[order].passed_over != state.orders[other].passed_over
+    return math.inf if apart else gap + run.speed * least
+
+
+_nearness = either(_distance, _distance_and_time)
 
 
 @inlined
@@ -19,7 +47,7 @@ def list_neighbours(state: AnyArrays, order: int) -> None:
     state.orders[order].listed = True
     width, found = state.neighbours.shape[1], 0
     for other in range(1, state.run[0].size + 1):
-        gap = -1.0 if other == order else state.distance[order, other]
+        gap = -1.0 if other == order else _nearness(state, np.int64(order), other)
         if found < width:
             found += 1
         elif gap >= state.keys[width - 1]:
@@ -39,7 +67,7 @@ def _claim_route(state: Arrays, order: int) -> bool:
 
 def _claim_trip(state: MixedArrays, order: int) -> bool:
     run, trip = state.run[0], state.links[state.links[order].trip]
-    if trip.claimed == run.iteration and uniform(run) >= run.k3:
+    if trip.claimed == run.iteration and uniform(run) >= SECOND_STRING_CHANCE:
         return False
     trip.claimed = run.iteration
     return True

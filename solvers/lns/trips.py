@@ -9,6 +9,7 @@ from solvers.lns.walk import walk
 
 VISIT_PROBES = 8  # links looked at for a free one, before the pool of visits grows
 MERGE_CHANCE = 0.3  # of joining two trips of a ruined route that now fit into one
+ONWARD_CHANCE = 0.8  # of passing an order, when one must leave an overloaded trip
 
 
 @inlined
@@ -107,7 +108,7 @@ def _mend(state: MixedArrays, index: int) -> None:
             break
         if culprit > run.size:  # a loading: any order of its trip may go
             culprit = links[culprit].next
-            while links[culprit].next <= run.size and uniform(run) < 0.8:
+            while links[culprit].next <= run.size and uniform(run) < ONWARD_CHANCE:
                 culprit = links[culprit].next
         take_out(state, culprit)
         _take_partner(state, culprit)

@@ -122,17 +122,16 @@ def _weigh(
             added = state.amounts[link, amount, rec.RETURNS]
             picked, aboard = picked + added, aboard - state.amounts[link, amount, rec.GOODS]
         room = capacity - (picked + aboard)
-        if room < 0 and added > 0 and culprit == NOWHERE:
-            culprit = link
+        if room < 0 and added > 0:
+            culprit = culprit or link
         if keep:
             least = min(least, room)
             rooms[link, amount, rec.AFTER], rooms[link, amount, rec.SINCE_LOADING] = room, least
     least = math.inf
     for at in range(count - 1 if keep else -1, -1, -1):
         link = path[at]
-        least = rooms[link, amount, rec.UNTIL_UNLOADING] = min(
-            least, rooms[link, amount, rec.AFTER]
-        )
+        least = min(least, rooms[link, amount, rec.AFTER])
+        rooms[link, amount, rec.UNTIL_UNLOADING] = least
         least = math.inf if link > size else least
     return room, culprit
 

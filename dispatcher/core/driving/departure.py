@@ -33,6 +33,8 @@ def hold(
     chosen = NO_HOLD
     if may_hold(vehicle):
         chosen = just_in_time(state, metric, vehicle, now)
+        if state.settings.depart == "forecast":
+            chosen = max(chosen, forecast_hold(state, metric, vehicle, now, fleet_is_short))
         patient = state.settings.depart == "patient" and patient_hold(state, metric, vehicle, now)
         if patient and patient.until > now and fleet_is_short():
             patient = min(patient, Hold(chosen.until))
@@ -87,15 +89,7 @@ def just_in_time(state: State, metric: Metric, vehicle: VehicleState, now: float
 
 def patient_hold(state: State, metric: Metric, vehicle: VehicleState, now: float) -> Hold | None:
     """For as long as every deadline of its plan is safe. None if the plan has no deadline."""
-    table = Timetable(state, metric, vehicle, now, vehicle.plan)
-    outset, times = table.outset, table.schedule
-    ends_by = _with_margin(outset.ends_by, max(state.start.t, vehicle.shift_start))
-    if vehicle.left_at is not None:
-        ends_by = min(ends_by, _with_margin(vehicle.left_at + vehicle.max_time, vehicle.left_at))
-    if outset.rest and all(stop.kind != "break" for stop in vehicle.plan):
-        ends_by = min(ends_by, outset.rest.due if times.ends <= outset.rest.due else math.inf)
-    calls = [_tightened(*pair) for pair in zip(times.calls, table.visits, strict=True)]
-    latest = latest_departure(metric.leg, outset._replace(ends_by=ends_by), calls)
+    latest = _latest(state, metric, Timetable(state, metric, vehicle, now, vehicle.plan), vehicle)
     if latest == math.inf:
         return None
     if state.start.cutoff is not None or state.start.orders_until is not None:
@@ -103,15 +97,66 @@ def patient_hold(state: State, metric: Metric, vehicle: VehicleState, now: float
     return Hold(latest)
 
 
+def forecast_hold(
+    state: State,
+    metric: Metric,
+    vehicle: VehicleState,
+    now: float,
+    fleet_is_short: Callable[[], bool],
+) -> Hold:
+    """For as long as the last forecast advises, and never so long that an order is late."""
+    later, act_by = state.next_orders, state.act_by
+    if now >= state.last_orders_at or any(order.open for order in vehicle.cargo.values()):
+        return NO_HOLD
+    if later is None and (not vehicle.loads_next or state.settings.wait_cost or fleet_is_short()):
+        return NO_HOLD  # with nothing to go by, only a loading is worth putting off
+    table = Timetable(state, metric, vehicle, now, vehicle.plan)
+    until = _latest(state, metric, table, vehicle)
+    if until == math.inf:
+        return NO_HOLD
+    if later is not None:
+        if until < later <= _latest(state, metric, table, vehicle, 0.0) + TIME_TOLERANCE:
+            until = later  # its margin is not worth missing them for
+        unseen = math.inf if now >= later else later  # a forecast is on its way
+        calls = [
+            _advised(*pair, act_by) for pair in zip(table.schedule.calls, table.visits, strict=True)
+        ]
+        free = table.outset._replace(ends_by=math.inf)
+        until = min(until, latest_departure(metric.leg, free, calls))
+        if not all(name in act_by for name in vehicle.route):
+            until = min(until, -math.inf if state.settings.wait_cost else unseen)
+    joins = "its trip" if vehicle.loads_next else "its route"
+    return Hold(min(until, state.last_orders_at), f"more orders are likely to join {joins}")
+
+
+def _latest(
+    state: State, metric: Metric, table: Timetable, vehicle: VehicleState, margin: float = MARGIN
+) -> float:
+    """The last moment to start on the plan that keeps this share of each deadline in hand."""
+    outset, times = table.outset, table.schedule
+
+    def with_margin(deadline: float, since: float) -> float:
+        return deadline if deadline == math.inf else deadline - margin * (deadline - since)
+
+    ends_by = with_margin(outset.ends_by, max(state.start.t, vehicle.shift_start))
+    if vehicle.left_at is not None:
+        ends_by = min(ends_by, with_margin(vehicle.left_at + vehicle.max_time, vehicle.left_at))
+    if outset.rest and all(stop.kind != "break" for stop in vehicle.plan):
+        ends_by = min(ends_by, outset.rest.due if times.ends <= outset.rest.due else math.inf)
+    calls = [
+        call._replace(due=with_margin(call.due, max(order.placed, call.opens))) if order else call
+        for call, order in zip(times.calls, table.orders, strict=True)
+    ]
+    return latest_departure(metric.leg, outset._replace(ends_by=ends_by), calls)
+
+
+def _advised(call: Call, visit: Visit, act_by: dict[str, float]) -> Call:
+    """The call, due when the forecast would act on its order or on those that it loads."""
+    order = visit.order
+    first_step = order and not order.to_load and (call.kind == "pickup" or not order.to_collect)
+    orders = (order,) if order and first_step else visit.loads
+    return call._replace(due=min((act_by.get(it.id, math.inf) for it in orders), default=math.inf))
+
+
 def _for_window(until: float, collecting: bool) -> Hold:
     return Hold(until, "the goods are not ready" if collecting else "the window is not open yet")
-
-
-def _tightened(call: Call, visit: Visit) -> Call:
-    if visit.order is None:
-        return call
-    return call._replace(due=_with_margin(call.due, max(visit.order.placed, call.opens)))
-
-
-def _with_margin(deadline: float, since: float) -> float:
-    return deadline if deadline == math.inf else deadline - MARGIN * (deadline - since)

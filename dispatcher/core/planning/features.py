@@ -17,6 +17,7 @@ class Method(NamedTuple):
     solver: str
     parameters: tuple[tuple[str, str], ...]
     mixed: bool  # whether it gets a MixedProblem
+    forecasts: bool = False  # whether those are made as well
 
 
 def method_for(state: State, features: frozenset[Feature]) -> Method:
@@ -24,7 +25,12 @@ def method_for(state: State, features: frozenset[Feature]) -> Method:
     if not features <= solver_class(name).handles:
         name = STAND_IN
     mixed = bool(features) or (state.finite and solver_class(name).plans_trips)
-    return Method(name, tuple(state.parameters.get(name, {}).items()), mixed)
+    return Method(
+        name,
+        tuple(state.parameters.get(name, {}).items()),
+        mixed,
+        state.settings.depart == "forecast",
+    )
 
 
 def features_of(state: State, orders: Iterable[OrderState] | None = None) -> frozenset[Feature]:

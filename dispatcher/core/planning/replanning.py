@@ -9,21 +9,32 @@ from dispatcher.core import events as ev
 from dispatcher.core.emitter import Emitter
 from dispatcher.core.metric import Site
 from dispatcher.core.planning.deadlines import QueueDeadlines
-from dispatcher.core.planning.features import Method, features_of, features_of_order, method_for
+from dispatcher.core.planning.features import (
+    STAND_IN,
+    Method,
+    features_of,
+    features_of_order,
+    method_for,
+)
+from dispatcher.core.planning.forecast.arrivals import Arrivals, expected_arrivals
+from dispatcher.core.planning.forecast.timing import ForecastTiming
 from dispatcher.core.planning.placing import why_unplanned
 from dispatcher.core.planning.policies import Queue, parse_policy
 from dispatcher.core.planning.reconcile import inserted, is_better, reconcile
 from dispatcher.core.planning.repair import drivable
 from dispatcher.core.planning.request import Request, build_request
-from dispatcher.core.planning.request.scope import Draft, most_urgent
+from dispatcher.core.planning.request.scope import MOST_STOPS, Draft, most_urgent, out_with_all
 from dispatcher.core.planning.solving import Answer
 from dispatcher.core.state import OrderState, State
 from dispatcher.core.stops import orders_of, plan_event, without
 from dispatcher.core.timetable import Timetable
+from instances.text import MAX_NUMBER
 from solvers.features import Feature, in_words
 from solvers.registry import solver_class
 
 ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
+MOST_WEIGHED = 600  # stops in one forecast
+LEAST_GAP = 1e-3  # ticks between two forecasts
 
 # After these a vehicle's plan may break a rule, or be late where it was not.
 _UPSETS = (ev.OrderChanged, ev.WillFail, ev.Failed, ev.WillRest, ev.VehicleSet)
@@ -50,6 +61,9 @@ class Replanning:
         self._replaced: str | None = None  # the solver that another stands in for
         # Vehicles whose plans need a look, each with whether it may have become late.
         self._upset = dict.fromkeys(self._state.working, False)
+        self._forecasts = ForecastTiming(emitter)
+        self._guessed = False  # whether the last forecast had to guess when more orders come
+        self.on_wall_clock = False  # forecasts are then made in the background
         self._changed: set[str] = set()  # orders, since the last request
         self._planned_late = False
         self._partial = False  # whether the last request left some of the queue for the next
@@ -67,7 +81,7 @@ class Replanning:
     def next_time(self) -> float:
         if self.wanted or self.solving:
             return min(self._next, self._deadlines.last_chance)
-        return min(self._next, self._deadlines.plan_by, self._cutoff())
+        return min(self._next, self._deadlines.plan_by, self._cutoff(), self._forecasts.next_time())
 
     def poll(self) -> None:
         """Decide whether a replan is due now. Requests that come during a solve merge."""
@@ -96,6 +110,8 @@ class Replanning:
                 self.wanted = "end of day"
             elif self._deadlines.plan_by <= now:
                 self.wanted = "deadline"
+        if not (self.wanted or self.solving or self.on_wall_clock) and self._arrivals(eager=False):
+            self.wanted = ev.FORECAST
 
     def rescue(self) -> None:
         """Insert the orders that cannot wait for a solver that is still thinking."""
@@ -125,6 +141,11 @@ class Replanning:
 
     def request(self) -> Request:
         state, cause = self._state, self.wanted or "asked"
+        if cause == ev.FORECAST:
+            self.wanted = None
+            if request := self.forecast(eager=False):
+                return request
+            cause = "asked"
         queued = list(state.queue.values())
         new = most_urgent(queued, state.stuck)
         self._partial = sum(order.id not in state.stuck for order in new) < state.untried
@@ -136,14 +157,25 @@ class Replanning:
         """A request to shorten what is planned. The queue is left to the policy."""
         state = self._state
         routes = [vehicle.route for vehicle in state.working.values() if vehicle.route]
-        if not routes:
-            return None
+        if not routes or (self._forecasts.active and state.act_by and state.totals.deliveries):
+            return None  # it would mix the deliveries that wait with those that leave again
         around = state.orders[routes[self._requests * ROUTE_STRIDE % len(routes)][0]]
         return self._request((), ev.IMPROVEMENT, around)
 
+    def forecast(self, eager: bool = True) -> Request | None:
+        """A request to weigh leaving against holding, if that is due."""
+        state, arrivals = self._state, self._arrivals(eager)
+        if arrivals is None:
+            return None
+        self._guessed = arrivals.guessed and not state.finite
+        loading = [vehicle for vehicle in state.working.values() if vehicle.loads_next]
+        around = loading[0].site if loading else state.depot
+        request = self._request((), ev.FORECAST, around, arrivals)
+        return replace(request, solver=STAND_IN, parameters=())
+
     def abandon(self, request: Request) -> None:
         self.solving = False
-        if request.cause != ev.IMPROVEMENT:
+        if request.cause not in (ev.IMPROVEMENT, ev.FORECAST):
             self.wanted = request.cause
 
     def accept(self, request: Request, reply: Answer) -> bool:
@@ -154,12 +186,24 @@ class Replanning:
             return False
         if reply.failure:
             emitter.emit(ev.FellBack(t=now, solver=request.solver, reason=reply.failure))
+        if request.prospect:
+            return self._follow(request, request.prospect.times[0], reply)
         draft = reconcile(state, emitter.metric, now, request, reply)
         if request.cause == ev.IMPROVEMENT and not is_better(state, emitter.metric, now, draft):
             return False
-        emitter.emit(
+        self._record(request, reply)
+        self._planned_late = bool(reply.late)
+        self._apply(draft)
+        if request.cause != ev.IMPROVEMENT:
+            self._mark_stuck(request, reply)
+        if self._replaced:
+            self._features = None  # the orders that it could not handle may be done
+        return True
+
+    def _record(self, request: Request, reply: Answer) -> None:
+        self._emitter.emit(
             ev.Replanned(
-                t=now,
+                t=self._emitter.now,
                 solver="insertion" if reply.failure else request.solver,
                 cause=request.cause,
                 orders=len(request.orders),
@@ -168,12 +212,25 @@ class Replanning:
                 optimal=reply.progress.optimal if reply.progress else None,
             )
         )
-        self._planned_late = bool(reply.late)
-        self._apply(draft)
-        if request.cause != ev.IMPROVEMENT:
-            self._mark_stuck(request, reply)
-        if self._replaced:
-            self._features = None  # the orders that it could not handle may be done
+
+    def _arrivals(self, eager: bool) -> Arrivals | None:
+        """What a forecast should expect, if one is due."""
+        if not self._forecasts.is_due(eager):
+            return None
+        return expected_arrivals(self._state, self._policy, self._emitter.now)
+
+    def _follow(self, request: Request, later: float, reply: Answer) -> bool:
+        """Apply a forecast. One that failed or was cut short in a replay advises nothing."""
+        state, emitter, now = self._state, self._emitter, self._emitter.now
+        if reply.act_by is None and request.background and not reply.failure:
+            return False
+        self._record(request, reply)
+        if reply.routes:
+            self._apply(reconcile(state, emitter.metric, now, request, reply))
+        act_by = {name: min(by, MAX_NUMBER) for name, by in (reply.act_by or {}).items()}
+        if self._guessed:  # the next orders may come sooner, and holding costs a vehicle nothing
+            act_by = {name: by for name, by in act_by.items() if by >= later}
+        emitter.emit(ev.Forecast(t=now, next=max(later, now + LEAST_GAP), by=act_by))
         return True
 
     def _cutoff(self) -> float:
@@ -185,7 +242,11 @@ class Replanning:
         return state.last_orders_at if planned and not state.over else math.inf
 
     def _request(
-        self, new: Sequence[OrderState], cause: str, around: Site | None = None
+        self,
+        new: Sequence[OrderState],
+        cause: str,
+        around: Site | None = None,
+        arrivals: Arrivals | None = None,
     ) -> Request:
         state, emitter, method = self._state, self._emitter, self.method
         self._announce(method)
@@ -194,16 +255,20 @@ class Replanning:
             emitter.metric,
             emitter.now,
             new,
-            mixed=method.mixed,
+            mixed=method.mixed or arrivals is not None,
             features=self._day_features(),
             around=around,
+            most_stops=MOST_WEIGHED if arrivals else MOST_STOPS,
+            settled=out_with_all(state) if cause in ("policy", ev.FORECAST) else (),
+            arrivals=arrivals,
         )
-        # An improvement gives way to a replan, so the policy keeps asking during it.
-        self.solving = cause != ev.IMPROVEMENT
+        background = cause == ev.IMPROVEMENT or (cause == ev.FORECAST and self.on_wall_clock)
+        self.solving = not background  # the policy keeps asking during a request that gives way
         self._requests += 1
         return replace(
             request,
             cause=cause,
+            background=background,
             solver=method.solver,
             parameters=method.parameters,
             seed=(state.start.seed * 1_000_003 + self._requests) % 2**31,

@@ -10,6 +10,7 @@ from dispatcher.core.stops import Stops
 from solvers import cheapest
 from solvers.base import Progress, Search, Solver
 from solvers.check import fault
+from solvers.forecast.futures import Prospect
 from solvers.mixed import MixedProblem
 from solvers.problem import Plan, Problem
 from solvers.tolerances import CHECKED_TIME_TOLERANCE
@@ -24,6 +25,7 @@ class Answer:
     failure: str | None = None  # why insertion planned in place of the solver
     seconds: float = 0.0
     progress: Progress | None = None
+    act_by: dict[str, float] | None = None  # of a forecast that was not stopped
 
 
 def answer(request: Request, solver: Solver | None = None, search: Search | None = None) -> Answer:
@@ -55,6 +57,27 @@ def answer(request: Request, solver: Solver | None = None, search: Search | None
         failure=failure,
         seconds=time.perf_counter() - began,
         progress=last[0] if last and not failure else None,
+    )
+
+
+def forecast(request: Request, prospect: Prospect, search: Search) -> Answer:
+    """Its routes are empty unless deliveries that leave are set apart from those that wait."""
+    from solvers.forecast.voting import advise
+
+    began = time.perf_counter()
+    distance, travel = request.matrices()
+    problem = replace(request.outline, distance=distance, travel=travel)
+    assert isinstance(problem, MixedProblem)
+    advice = advise(problem, prospect, replace(search, seed=request.seed))
+    if advice is None:
+        return Answer([])
+    plan = _align(problem, advice.plan) if advice.plan else []
+    return Answer(
+        routes=[tuple([request.stops[node] for node in route]) for route in plan],
+        late=frozenset(problem.ids[stop] for stop in _late_stops(problem, plan)),
+        seconds=time.perf_counter() - began,
+        # Backwards, so that a shipment keeps the time of its collection.
+        act_by={problem.ids[stop]: by for stop, by in reversed(advice.act_by.items())},
     )
 
 

@@ -97,3 +97,13 @@ def test_looking_ahead_shortens_generated_days(distribution, tmp_path):
         )
         ratios.append(ahead / plain)
     assert geometric_mean(ratios) < 1
+
+
+def test_room_is_worth_less_the_more_vehicles_have_dropped_out():
+    problem = random_problem(0, 10)
+    shares = [
+        credit(replace(problem, outlook=expecting(500)._replace(drop_outs=rate)))
+        for rate in (0.0, 0.1, 0.25)
+    ]
+    assert shares[0] > 1
+    assert shares[1:] == pytest.approx([shares[0] / 2, 0])

@@ -1,14 +1,16 @@
 """Turn part of a day's state into a problem for a solver."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
+from dispatcher.core.fold.orders import order_state
 from dispatcher.core.metric import Matrices, Metric, Site
+from dispatcher.core.planning.forecast.arrivals import Arrivals
 from dispatcher.core.planning.request.nodes import Nodes
 from dispatcher.core.planning.request.scope import (
     MOST_STOPS,
@@ -21,11 +23,14 @@ from dispatcher.core.planning.request.scope import (
 )
 from dispatcher.core.state import OrderState, State, Stop, VehicleState
 from dispatcher.core.stops import Stops, orders_of
-from dispatcher.core.timetable import free_at, outset, room
+from dispatcher.core.timetable import call_at, free_at, outset, room
 from solvers.features import Feature
+from solvers.forecast.futures import Prospect, SeenOrder
 from solvers.mixed import MixedProblem, Terms, Visits
 from solvers.problem import Outlook, Problem, RouteStart
 from solvers.tolerances import LOAD_TOLERANCE
+
+FEW_STOPS = 2  # counted as served without a drop-out, so that the first does not seem the rule
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class Request:
     solver: str = "insertion"
     parameters: tuple[tuple[str, str], ...] = ()
     seed: int = 0
+    background: bool = False  # whether it gives way to a replan
+    prospect: Prospect | None = None  # if it asks for a forecast
 
     @property
     def mixed(self) -> bool:
@@ -63,8 +70,13 @@ def build_request(
     most_stops: int = MOST_STOPS,
     around: Site | None = None,
     insert_only: bool = False,
+    settled: Container[str] = (),
+    arrivals: Arrivals | None = None,
 ) -> Request:
-    """The `new` orders and as many routes near them, or near `around`, as `most_stops` allows."""
+    """The `new` orders and as many routes near them, or near `around`, as `most_stops` allows.
+
+    The `settled` vehicles are left alone. With `arrivals` it asks for a forecast.
+    """
     draft, wanted = draft or {}, set(filter(None, map(bound_to, new)))
     plans = usable_plans(state, now, mixed, draft, wanted)
     spare = None
@@ -74,6 +86,7 @@ def build_request(
     if insert_only and new:
         smallest = min(order.demand for order in new) - LOAD_TOLERANCE
         plans = {n: p for n, p in plans.items() if _free_room(state, n, p) >= smallest}
+    plans = {name: it for name, it in plans.items() if name not in settled or name in wanted}
     plans = nearest(state, plans, [around] if around else new, most_stops - len(new), wanted)
     vehicles = [state.vehicle_or_new(name) for name in plans]
     planned = dict.fromkeys(name for stops in plans.values() for name in orders_of(stops))
@@ -98,7 +111,8 @@ def build_request(
         )
         for vehicle in vehicles
     )
-    terms = ()
+    prospect = arrivals and Prospect(_seen(state, nodes), *arrivals[:3])
+    terms: tuple[Terms, ...] = ()
     if mixed:
         vehicles.append(state.vehicle_or_new(""))  # as every spare one is
         bound = {bound_to(order) for order in orders if not order.tied_to}
@@ -138,7 +152,7 @@ def build_request(
     else:
         outline = Problem(**fields)
     matrices, names = metric.matrices(nodes.sites), tuple(order.id for order in bumped)
-    return Request(outline, matrices, tuple(plans), nodes.stops, names)
+    return Request(outline, matrices, tuple(plans), nodes.stops, names, prospect=prospect)
 
 
 def _capacity(state: State, orders: list[OrderState]) -> float:
@@ -183,6 +197,17 @@ def _skills(nodes: Nodes, vehicles: list[VehicleState]) -> dict[str, Any]:
     return {"need": nodes.column(need, 0).astype(np.int64), "skilled": np.array(skilled, bool)}
 
 
+def _seen(state: State, nodes: Nodes) -> tuple[SeenOrder, ...]:
+    spare, seen = state.vehicle_or_new(""), []
+    for known in state.recent:
+        if known.record.kind != "shipment" or known.record.pickup:  # not one that was stranded
+            order = order_state(state, known.record)
+            calls = (call_at(state, spare, stop, order) for stop in order.stops_left)
+            seen.append(SeenOrder(order.placed, tuple(map(nodes.elsewhere, calls))))
+    return tuple(seen)
+
+
 def _outlook(state: State) -> Outlook:
     seen = [(*order.point, order.demand, order.service, order.placed) for order in state.recent]
-    return Outlook(state.last_orders_at, np.array(seen, dtype=float).reshape(-1, 5))
+    drop_outs = state.totals.unavailable / (state.totals.served + FEW_STOPS)
+    return Outlook(state.last_orders_at, np.array(seen, dtype=float).reshape(-1, 5), drop_outs)

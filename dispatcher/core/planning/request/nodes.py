@@ -50,6 +50,10 @@ class Nodes:
         others = len(self.sites) - len(values) - 1
         return np.array([blank, *values, *[blank] * others], dtype=float)
 
+    def elsewhere(self, call: Call) -> Call:
+        """A call of an order that is not in the problem, with a node for its place."""
+        return self._numbered(self.of(call.place), call)
+
     def _numbered(self, node: int, call: Call) -> Call:
         _, opens, due, service, returns, kind, goods, stock, shipment = call
         if stock and stock.depot:

@@ -68,6 +68,18 @@ def usable_plans(
     return usable
 
 
+def out_with_all(state: State) -> set[str]:
+    """The vehicles that no new order concerns: in a fleet with no limit and nothing but
+    deliveries, those that have left and will not load again."""
+    if state.finite or state.totals.deliveries < len(state.orders):
+        return set()
+    return {
+        name
+        for name, vehicle in state.working.items()
+        if vehicle.out and not vehicle.described and all(it.kind != "depot" for it in vehicle.plan)
+    }
+
+
 def nearest(
     state: State, plans: dict[str, Stops], focus: Sequence[Site], most_stops: int, wanted: set[str]
 ) -> dict[str, Stops]:

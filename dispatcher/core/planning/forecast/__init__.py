@@ -1,0 +1,1 @@
+"""`--depart forecast`: when to weigh leaving against holding, and what to expect meanwhile."""

@@ -1,0 +1,64 @@
+"""When more orders are likely to come and how many, judged by today's alone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatcher.core.planning.policies import Policy, Queue
+from dispatcher.core.state import State
+
+# The next chance to choose is when this many more orders are likely, or this share of the open.
+FEW_ORDERS, SHARE_OF_OPEN = 4, 0.1
+RATE_SAMPLE = 30  # the latest orders, from which the rate is judged
+MOST_DRAWN = 120  # orders in one future
+BACKLOG_TICKS = 1.0  # a live day takes a moment to read the orders that were waiting for it
+
+
+class Arrivals(NamedTuple):
+    times: tuple[float, ...]  # at which later orders reach a plan
+    count: float  # at each
+    relative: bool  # whether windows follow from when an order is placed
+    guessed: bool  # whether only one batch has come, so that the gap to the next is a guess
+
+
+def expected_arrivals(state: State, policy: Policy, now: float) -> Arrivals | None:
+    """None if no more will come, or none has come yet but those that the day began with."""
+    began = state.start.t + BACKLOG_TICKS * (state.start.live is not None)
+    until = min(state.last_orders_at, state.start.closes or math.inf)
+    placed = np.array([order.placed for order in state.recent if order.placed > began])
+    if now >= until or not len(placed):
+        return None
+    whole_day = len(state.orders) - state.totals.at_start <= len(placed)
+    since = state.start.t if whole_day else placed[0]
+    gaps = np.diff(placed, prepend=since)
+    if not gaps.any():  # one batch has filled the memory
+        since, gaps[0] = state.start.t, placed[0] - state.start.t
+    # The gap in which a moment taken at random falls. Batches count by it, not by their size.
+    gap = min(float(gaps @ gaps / gaps.sum()), (until - since) / 2)
+    guessed = placed[0] == placed[-1]
+    if not guessed and whole_day and gaps[0] == gaps.max():  # the day may have begun long before
+        gap = min(gap, float(gaps[1:] @ gaps[1:] / gaps[1:].sum()))
+    if guessed:
+        gap = min(gap, (until - now) / 4)
+    span = max(gap, now - max(since, placed[-min(len(placed), RATE_SAMPLE)]))
+    rate = max(1, int((placed > now - span).sum())) / span
+    step = max(FEW_ORDERS, SHARE_OF_OPEN * state.open_orders) / rate
+    first = now + step if step > gap else max(placed[-1] + gap, now + gap / 4)
+    step = max(step, gap)
+    first = min(first, until)
+    # Orders count only once the policy has them planned.
+    planned = policy.next_replan(Queue(first, 1, 0.0, 1.0, first, state.last_replan))
+    if first < planned < until:
+        first, step = planned, max(step, planned - now)
+    steps = max(1, min(int(MOST_DRAWN / (rate * step)), int(min(1e9, (until - first) / step)) + 1))
+    times = tuple(float(first + step * number) for number in range(steps))
+    return Arrivals(times, min(rate * step, 2 * MOST_DRAWN), _relative(state), bool(guessed))
+
+
+def _relative(state: State) -> bool:
+    """Whether deadlines vary less from when their orders were placed than by the clock."""
+    pairs = np.array([(it.placed, it.due) for it in state.recent if it.due < math.inf])
+    if len(pairs) < 2 or pairs[0, 0] == pairs[-1, 0]:
+        return state.settings.promise is not None or not len(pairs)
+    return bool(np.var(pairs[:, 1] - pairs[:, 0]) < np.var(pairs[:, 1]))

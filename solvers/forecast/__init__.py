@@ -1,0 +1,1 @@
+"""Which orders can gain by waiting, judged by planning them together with likely later ones."""

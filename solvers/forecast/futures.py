@@ -1,0 +1,132 @@
+"""Likely later orders, drawn from those seen so far today."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.mixed import MixedProblem
+from solvers.problem import DEPOT, Floats, Plan
+from solvers.routes import Call, Stock
+
+
+class SeenOrder(NamedTuple):
+    placed: float
+    calls: tuple[Call, ...]  # as if it were new; their places are nodes of the problem
+
+
+class Prospect(NamedTuple):
+    """What the day so far says of the orders to come."""
+
+    seen: tuple[SeenOrder, ...]
+    times: tuple[float, ...]  # at which more become known; the first is the next chance to choose
+    count: float  # how many at each, before those that could not be served in time are set aside
+    relative: bool  # whether windows follow from when an order is placed, or from the time of day
+
+
+def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) -> list[list[Call]]:
+    """The stops of each order of one future. Each has the place and size of one order that has
+    been seen, and the window of another of its kind."""
+    seen, orders = prospect.seen, []
+    kinds: dict[tuple[int, bool], list[SeenOrder]] = {}
+    for order in seen:
+        kinds.setdefault(_kind(order), []).append(order)
+    for time in prospect.times:
+        count = int(prospect.count + rng.random())
+        for index, share in zip(
+            rng.integers(len(seen), size=count), rng.random(count), strict=True
+        ):
+            alike = kinds[_kind(seen[index])]
+            other = alike[int(share * len(alike))]
+            shift = time - other.placed if prospect.relative else 0.0
+            if calls := _placed_at(problem, time, seen[index], other, shift):
+                orders.append(calls)
+    return orders
+
+
+def with_future(problem: MixedProblem, orders: list[list[Call]]) -> tuple[MixedProblem, Plan]:
+    """The problem with more stops after its own, and its current plan under the new numbers."""
+    size, added = problem.size, [call for calls in orders for call in calls]
+    count, places = len(added), [call.place for call in added]
+
+    def moved(node: int) -> int:
+        return node + count if node > size else node
+
+    def renumbered(node: int, call: Call) -> Call:
+        stock = call.stock
+        if stock and stock.depot:
+            stock = stock._replace(depot=moved(stock.depot))
+        shipment = None if call.shipment is None else node + (call.kind == "pickup")
+        return Call(node, *call[1:7], stock, shipment)
+
+    def widened(column: Floats, values: list[float] | float) -> Floats:
+        return np.insert(column, [size + 1] * count, values)
+
+    nodes = np.insert(np.arange(len(problem.distance)), [size + 1] * count, places)
+    distance = problem.distance[nodes][:, nodes]
+    same = problem.travel is problem.distance
+    vehicles = [
+        it._replace(start=moved(it.start), route=tuple(map(moved, it.route)))
+        for it in problem.vehicles
+    ]
+    terms = [
+        it._replace(
+            outset=it.outset._replace(
+                start=moved(it.outset.start), end=it.outset.end and moved(it.outset.end)
+            )
+        )
+        for it in problem.terms
+    ]
+    unlimited = problem.terms[-1].visits != "any"
+    wider = replace(
+        problem,
+        size=size + count,
+        distance=distance,
+        travel=distance if same else problem.travel[nodes][:, nodes],
+        calls=tuple(renumbered(*pair) for pair in enumerate((*problem.calls, *added))),
+        demand=widened(problem.demand, [sum((it.goods or it.returns)[:1]) for it in added]),
+        service=widened(problem.service, [call.service for call in added]),
+        opens=widened(problem.opens, [call.opens for call in added]),
+        due=widened(problem.due, [call.due for call in added]),
+        pinned=widened(problem.pinned, -1),
+        priority=widened(problem.priority, problem.priority[1 : size + 1].min()),
+        need=widened(problem.need, 0),
+        depots=tuple(map(moved, problem.depots)),
+        vehicles=tuple(vehicles),
+        terms=tuple(terms),
+        spare=problem.spare + len(orders) * unlimited,
+        stability=0.0,
+        ids=(),
+        points=None,
+    )
+    return wider, wider.current()
+
+
+def _kind(order: SeenOrder) -> tuple[int, bool]:
+    return len(order.calls), order.calls[0].stock is not None
+
+
+def _placed_at(
+    problem: MixedProblem, time: float, order: SeenOrder, timing: SeenOrder, shift: float
+) -> list[Call] | None:
+    """None if even a vehicle that stood ready for it would be late."""
+    spare = problem.terms[-1].outset
+    calls, here, clock = [], DEPOT, time
+    for call, timed in zip(order.calls, timing.calls, strict=True):
+        opens, due, stock = timed.opens + shift, timed.due + shift, call.stock
+        if stock:
+            clock = max(time, (timed.stock or stock).release + shift)
+            stock, here, clock = (
+                Stock(stock.depot, clock),
+                stock.depot or DEPOT,
+                clock + spare.loading,
+            )
+        drive = problem.travel.item(here, call.place)
+        # Nobody sets out for it before it is known, but a vehicle may be nearer than the depot.
+        opens = opens if stock else max(opens, time + drive / 2)
+        clock = max(clock + (drive if stock or calls else 0.0), opens)
+        if clock > due:
+            return None
+        calls.append(Call(call.place, opens, due, *call[3:7], stock, call.shipment))
+        here, clock = call.place, clock + call.service
+    return calls if clock + problem.travel.item(here, DEPOT) <= spare.ends_by else None

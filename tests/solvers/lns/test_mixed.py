@@ -1,0 +1,93 @@
+"""The search on mixed problems, judged by the plain Python of `solvers.routes`."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import pytest
+
+from solvers.base import Search
+from solvers.check import fault
+from solvers.lns import Lns
+from solvers.lns.anneal import advance
+from solvers.lns.arrays import best_plan
+from solvers.lns.driver import complete, start
+from solvers.lns.walk import BREAK_WEIGHT, OVERTIME_WEIGHT
+from solvers.mixed import BREAK
+from solvers.thesis.insertion import Insertion
+from tests.solvers.mixed_problems import mixed_problem
+
+
+def penalty(problem, plan, step):
+    total = 0.0
+    for index, route in enumerate(plan):
+        times, rest = problem.schedule(index, route), problem.terms_of(index).outset.rest
+        late = zip(route, times.lateness, strict=True)
+        total += sum(problem.weight[node] * (step + by) for node, by in late if by > 1e-5)
+        total += OVERTIME_WEIGHT * (step + times.overtime) * (times.overtime > 1e-5)
+        total += BREAK_WEIGHT * rest.length if times.missed_break else 0.0
+    return total
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_compiled_twin_agrees_with_the_schedule(seed):
+    problem = mixed_problem(seed, spare=seed % 3, priorities=(0, seed % 2))
+    state = start(problem, problem.current(), seed)
+    state.run["removed"], state.run["heat"], state.run["cooling"] = 4, 0.5, 1.0
+    advance(state, seed)
+    plan, run = best_plan(state), state.run[0]
+    assert fault(problem, plan) is None
+    assert problem.score(plan).cost == pytest.approx(run["best_cost"], rel=1e-4)
+    assert penalty(problem, plan, run["late_step"]) == pytest.approx(run["best_penalty"], abs=1e-2)
+
+
+def best_by_trying_all(problem):
+    """For one vehicle: every sequence, with or without a depot before each stop."""
+    plans = []
+    for stops in permutations(problem.orders):
+        routes = [[]]
+        for stop in stops:
+            ways = [[], *([depot] for depot in problem.depots)]
+            routes = [[*route, *way, stop] for route in routes for way in ways]
+        plans += [[route] for route in routes if fault(problem, [route]) is None]
+    return min(map(problem.score, plans), default=None)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_finds_the_best_plan_for_one_vehicle(seed):
+    problem = mixed_problem(seed, orders=3, vehicles=1)
+    outset = problem.terms[0].outset._replace(
+        rest=None, max_distance=1e9, max_time=1e9, ends_by=1e9
+    )
+    problem = replace(problem, terms=(problem.terms[0]._replace(outset=outset), problem.terms[1]))
+    if problem.size > 4:
+        problem = replace(problem, size=4 - (problem.calls[4].kind == "pickup"))
+        problem = replace(problem, calls=problem.calls[: problem.size + 1])
+    found = problem.score(Lns(effort=20).solve(problem, Search(seed)))
+    assert found == pytest.approx(best_by_trying_all(problem), abs=1e-4)
+
+
+def test_it_is_ahead_of_insertion_which_leaves_planned_orders_on_their_vehicles():
+    problem = mixed_problem(3, orders=40, vehicles=4, spare=40)
+    inserted = Insertion(rounds=1).solve(problem, Search())
+    assert problem.score(Lns(effort=2).solve(problem, Search())) < problem.score(inserted)
+    half = [[node for node in route if node != BREAK] for route in inserted[:2]]
+    vehicles = [it._replace(route=tuple(r)) for it, r in zip(problem.vehicles, half, strict=False)]
+    begun = replace(problem, vehicles=(*vehicles, *problem.vehicles[2:]))
+    plan = Insertion().solve(begun, Search())
+    assert fault(begun, plan) is None
+    assert not begun.left_out(plan)
+    assert begun.moved(plan) == 0
+
+
+def test_a_plan_to_start_from_that_breaks_a_rule_is_mended():
+    problem = mixed_problem(5, orders=25)
+    plan = complete(problem, [list(problem.orders)[::-1], [], []])
+    assert fault(problem, plan) is None
+    assert sum(map(len, plan)) > 20
+
+
+def test_a_seed_repeats():
+    problem = mixed_problem(8, orders=20)
+    assert Lns(effort=1).solve(problem, Search(4)) == Lns(effort=1, threads=2).solve(
+        problem, Search(4)
+    )

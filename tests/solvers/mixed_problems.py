@@ -1,0 +1,87 @@
+"""Random problems with every feature."""
+
+import math
+import random
+
+import numpy as np
+
+from solvers.mixed import MixedProblem, Terms
+from solvers.problem import RouteStart
+from solvers.routes import Call, Outset, Rest, Stock
+
+
+def mixed_problem(seed, orders=12, vehicles=3, spare=0, wait_cost=0.0, priorities=(0,)):
+    luck = random.Random(seed)
+
+    def maybe(value, otherwise, chance=0.4):
+        return value if luck.random() < chance else otherwise
+
+    def load():
+        return float(luck.randint(0, 4)), float(luck.randint(0, 3))
+
+    def window():
+        opens = maybe(luck.uniform(0, 80), 0.0)
+        return opens, maybe(opens + luck.uniform(5, 90), math.inf), maybe(3.0, 0.0)
+
+    kinds = [luck.choice(["pickup", "delivery", "delivery", "shipment"]) for _ in range(orders)]
+    size = orders + kinds.count("shipment")
+    depots, calls, priority = (0, size + 1), [], [0.0]
+    for kind in kinds:
+        node, goods = len(calls) + 1, load()
+        if kind == "pickup":
+            calls.append(Call(node, *window(), goods))
+        elif kind == "delivery":
+            stock = Stock(maybe(luck.choice(depots), None), maybe(luck.uniform(0, 40), 0.0))
+            calls.append(Call(node, *window(), maybe(load(), ()), "order", goods, stock))
+        else:
+            calls.append(Call(node, *window(), (), "pickup", goods, None, node + 1))
+            calls.append(Call(node + 1, *window(), (), "order", goods, None, node + 1))
+        priority += [luck.choice(priorities)] * (len(calls) + 1 - len(priority))
+
+    def terms():
+        free, used = maybe(10.0, 0.0), luck.random() < 0.3
+        outset = Outset(
+            start=luck.choice([*depots, size + 2]),
+            free=free,
+            end=luck.choice([*depots, size + 3, None]),
+            capacity=(luck.choice([6.0, 12.0]), luck.choice([5.0, math.inf])),
+            loading=2.0,
+            speed=maybe(0.5, 1.0),
+            max_distance=maybe(90.0, math.inf),
+            max_time=maybe(100.0, math.inf),
+            left_at=0.0 if used else None,
+            ends_by=maybe(150.0, math.inf),
+            rest=maybe(Rest(30.0, 60.0, 8.0), None),
+        )
+        return Terms(outset, 0.0 if used else maybe(15.0, 0.0), maybe(2.0, 1.0))
+
+    fleet = [terms() for _ in range(vehicles)] + [Terms(Outset(0, 0.0, 0, (8.0, 8.0)))]
+    points = np.array([[luck.uniform(0, 20), luck.uniform(0, 20)] for _ in range(size + 4)])
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    need = np.zeros(size + 4, np.int64)
+    for call in calls:
+        need[call.place] = (call.shipment or call.place) % 5 == 0
+
+    def column(name, blank):
+        return np.array([blank, *(getattr(call, name) for call in calls), *[blank] * 3])
+
+    return MixedProblem(
+        size=size,
+        distance=distance,
+        travel=distance * (1.0 + np.triu(np.ones_like(distance)) / 4),
+        demand=np.ones(size + 4),
+        service=column("service", 0.0),
+        opens=column("opens", 0.0),
+        due=column("due", math.inf),
+        pinned=np.full(size + 4, -1),
+        capacity=12.0,
+        spare=spare,
+        vehicles=tuple(RouteStart(it.outset.start, it.outset.free, 6.0) for it in fleet[:-1]),
+        calls=(calls[0], *calls),
+        depots=depots,
+        terms=tuple(fleet),
+        priority=np.array([*priority, 0, 0, 0], float),
+        need=need,
+        skilled=np.array([[True] * len(fleet), [index != 1 for index in range(len(fleet))]]),
+        wait_cost=wait_cost,
+    )
