@@ -12,6 +12,7 @@ from numba.core.cpu import CPUTargetOptions
 from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 _OPTIONS: dict[str, object] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 # Nothing compiled allocates, so reference counts, which would cost more than the work, are off.
@@ -31,16 +32,16 @@ def shared(function: Function) -> Function:
     return cast(Function, njit(forceinline=False, **_INNER)(function))
 
 
-def either(plain: Callable[..., Any], mixed: Function) -> Function:
+def either(plain: Callable[..., Result], mixed: Callable[..., Result]) -> Callable[..., Result]:
     """One name for two functions with the same parameters, of which the first is the search's
     arrays. Their type picks one at compile time, so a plain day pays nothing for the other."""
 
-    @functools.wraps(mixed)
     def choose(state: Any, *others: Any) -> Any:
-        return mixed if "rooms" in state.fields else plain
+        chosen = mixed if "rooms" in state.fields else plain
+        return getattr(chosen, "py_func", chosen)
 
     overload(choose, jit_options={"forceinline": True, **_INNER}, strict=False)(choose)
-    return cast(Function, choose)
+    return choose
 
 
 def kernel(function: Function) -> Function:

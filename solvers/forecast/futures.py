@@ -20,7 +20,7 @@ class Prospect(NamedTuple):
 
     seen: tuple[SeenOrder, ...]
     times: tuple[float, ...]  # at which more become known; the first is the next chance to choose
-    count: float  # how many at each, before those that could not be served in time are set aside
+    orders: float  # how many at each, before those that could not be served in time are set aside
     relative: bool  # whether windows follow from when an order is placed, or from the time of day
 
 
@@ -32,7 +32,7 @@ def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) ->
     for order in seen:
         kinds.setdefault(_kind(order), []).append(order)
     for time in prospect.times:
-        count = int(prospect.count + rng.random())
+        count = int(prospect.orders + rng.random())
         for index, share in zip(
             rng.integers(len(seen), size=count), rng.random(count), strict=True
         ):

@@ -27,10 +27,11 @@ LEAST_WORTH = 1e-3
 SWAP_CHANCE = 0.1  # of swapping two routes' vehicles as well
 # Of making light of fixed costs, since the first order on a vehicle alone never pays for it.
 DISCOUNT_CHANCE = 0.3
+HAND_ON_CHANCE = 0.03  # of moving a trip to another vehicle in place of removing strings
 RETRIED = 5  # left-out orders that an iteration tries again
 
 
-def _nothing(state: Arrays) -> None:
+def _nothing(state: AnyArrays) -> None:
     pass
 
 
@@ -49,7 +50,7 @@ def _strings(state: Arrays, centre: int) -> None:
     remove_strings(state, centre)
 
 
-def _strings_and_swap(state: MixedArrays, centre: int) -> None:
+def _strings_or_trips(state: MixedArrays, centre: int) -> None:
     run = state.run[0]
     if run.inserting:
         for stop in range(1, run.size + 1):
@@ -59,6 +60,10 @@ def _strings_and_swap(state: MixedArrays, centre: int) -> None:
                 take_out(state, stop)
         return
     index = state.links[centre].route
+    if run.spreading or (run.reloads and uniform(run) < HAND_ON_CHANCE):
+        if index != UNPLANNED:
+            trips.hand_on_trip(state, state.links[centre].trip)
+        return
     run.fixed_share = uniform(run) if uniform(run) < DISCOUNT_CHANCE else 1.0
     list_neighbours(state, centre)
     remove_strings(state, centre)
@@ -66,11 +71,11 @@ def _strings_and_swap(state: MixedArrays, centre: int) -> None:
         trips.swap_vehicles(state, index)
 
 
-_take_apart = either(_strings, _strings_and_swap)
-_settle = either(_retime_touched, trips.settle.py_func)
+_take_apart = either(_strings, _strings_or_trips)
+_settle = either(_retime_touched, trips.settle)
 _price = either(_price_touched, _nothing)
-_copy = either(copy_touched.py_func, trips.copy_trips.py_func)
-_note_more = either(_nothing, trips.note_trips.py_func)
+_copy = either(copy_touched, trips.copy_trips)
+_note_more = either(_nothing, trips.note_trips)
 
 
 @inlined

@@ -220,7 +220,8 @@ def _set_scales(problem: MixedProblem, run: rec.Records, routes: rec.Records) ->
     cost = float(problem.distance[DEPOT, stops].mean()) * rate or 1.0
     limits = [routes["max_time"], routes["ends_by"]]
     limited = any(np.isfinite(limit).any() for limit in limits) or routes["rest_length"].any()
-    run["timed"] |= limited or bool(problem.wait_cost) or routes["reloads"].any()
+    run["reloads"] = routes["reloads"].any()
+    run["timed"] |= run["reloads"] | (limited or bool(problem.wait_cost))
     run["unequal"] = len(set(routes["likeness"].tolist())) > 1
     run["fixed_share"] = 1.0
     run["speed"] = problem.distance[DEPOT, stops].mean() / ticks

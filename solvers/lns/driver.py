@@ -28,6 +28,7 @@ HEAT, MIXED_HEAT = (0.3, 0.01), (1.5, 0.02)
 LATE_HEAT = 0.3  # the lateness that a temperature of 1 allows, in the time of a mean leg
 LAST_EFFORT = 25  # times the usual, for the plan that no later order will undo
 LAST_STOPS = 150  # on a mixed day, that counts for no more stops than these
+SPREADING_EFFORT = 30  # iterations for each trip after a vehicle's first
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
 THREADS_FROM = 0.5  # seconds; a shorter search gains too little from a second one
 
@@ -95,10 +96,19 @@ def improve(
             state = min([search_from(search.seed), *others], key=standing)
     else:
         state = search_from(search.seed)
-    plan = best_plan(state)
-    if state.run["best_missing"][0] > LEAST_WORTH:
-        # An iteration tries only a few of the orders left out, so offer each a place once more.
-        plan = best_plan(start(problem, plan, search.seed))
+    return _finished(problem, state, search.seed, share)
+
+
+def _finished(problem: Problem, state: AnyArrays, seed: int, share: float) -> Plan:
+    """The best plan, after every order left out has been offered a place once more, and each
+    trip has been offered to the vehicles that could make it sooner at the same cost."""
+    plan, trips = best_plan(state), int(state.routes["visits"].sum())
+    if trips or state.run["best_missing"][0] > LEAST_WORTH:
+        state = start(problem, plan, seed, share)
+        if trips:
+            state.run["spreading"], state.run["turn_chance"] = True, 0.0
+            advance(state, SPREADING_EFFORT * trips)
+        plan = best_plan(state)
     return plan
 
 

@@ -133,6 +133,10 @@ def _offer_new_trips(state: MixedArrays, stop: int, before: int) -> None:
             sensible = not (route.at_depot and link.here == depot)
             sensible = sensible and (route.reloads or order.depot == depot or not route.at_depot)
         else:
-            sensible = before <= size
+            # Cutting trips in two piles them up on one vehicle, and only a search undoes that.
+            may_cut = state.run[0].started and not state.run[0].inserting
+            on_the_road = link.trip == route.head and not route.at_depot
+            may_cut = may_cut or on_the_road or state.spot[0].lenient
+            sensible = before <= size and (link.next > size or may_cut)
         if sensible and (visit_follows or admits(order.depot, depot)):
             offer_trip(state, stop, before, depot, visit_follows)

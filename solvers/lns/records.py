@@ -148,6 +148,8 @@ RUN = _record(
 MIXED_RUN = _record(
     RUN,
     inserting="?",  # whether planned orders stay where they are
+    spreading="?",  # whether only whole trips move
+    reloads="?",  # whether any vehicle may
     unequal="?",  # whether swapping vehicles can gain anything
     iteration="i8",
     walks="i8",

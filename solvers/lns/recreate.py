@@ -34,7 +34,7 @@ def _put_on_route(state: Arrays, order: int) -> bool:
     return True
 
 
-_put_back = either(_put_on_route, put_on_trip.py_func)
+_put_back = either(_put_on_route, put_on_trip)
 
 
 @inlined

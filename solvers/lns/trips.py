@@ -189,6 +189,23 @@ def swap_vehicles(state: MixedArrays, first: int) -> None:
 
 
 @inlined
+def hand_on_trip(state: MixedArrays, visit: int) -> None:
+    """Move a trip other than a vehicle's first to the end of some route."""
+    run, links = state.run[0], state.links
+    first, second = links[visit].route, state.offered[below(run, run.offered)]
+    if visit == state.routes[first].head or first == second:
+        return
+    touch(state, first)
+    touch(state, second)
+    run.in_use = max(run.in_use, second + 1)
+    count, stop = 1, links[visit].next
+    while stop <= run.size:
+        count, stop = count + 1, links[stop].next
+    _hand_over(state, visit, count, links[state.routes[second].head].prev)
+    state.routes[second].stops += count
+
+
+@inlined
 def _hand_over(state: MixedArrays, stop: int, count: int, before: int) -> None:
     for _ in range(count):
         following = state.links[stop].next

@@ -34,6 +34,7 @@ from solvers.registry import solver_class
 
 ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
 MOST_WEIGHED = 600  # stops in one forecast
+MOST_IMPROVED = 200  # on a mixed day, where the event loop takes longer to check them
 LEAST_GAP = 1e-3  # ticks between two forecasts
 
 # After these a vehicle's plan may break a rule, or be late where it was not.
@@ -250,6 +251,9 @@ class Replanning:
     ) -> Request:
         state, emitter, method = self._state, self._emitter, self.method
         self._announce(method)
+        most_stops = MOST_WEIGHED if arrivals else MOST_STOPS
+        if method.mixed and cause == ev.IMPROVEMENT:
+            most_stops = MOST_IMPROVED
         request = build_request(
             state,
             emitter.metric,
@@ -258,7 +262,7 @@ class Replanning:
             mixed=method.mixed or arrivals is not None,
             features=self._day_features(),
             around=around,
-            most_stops=MOST_WEIGHED if arrivals else MOST_STOPS,
+            most_stops=most_stops,
             settled=out_with_all(state) if cause in ("policy", ev.FORECAST) else (),
             arrivals=arrivals,
         )

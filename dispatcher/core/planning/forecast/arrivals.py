@@ -17,7 +17,7 @@ BACKLOG_TICKS = 1.0  # a live day takes a moment to read the orders that were wa
 
 class Arrivals(NamedTuple):
     times: tuple[float, ...]  # at which later orders reach a plan
-    count: float  # at each
+    orders: float  # at each
     relative: bool  # whether windows follow from when an order is placed
     guessed: bool  # whether only one batch has come, so that the gap to the next is a guess
 

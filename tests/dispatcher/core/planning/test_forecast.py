@@ -97,10 +97,10 @@ def arrivals(times, now, policy="online", **options):
 
 def test_the_horizon_follows_how_orders_arrive():
     batches = arrivals([70] * 50 + [77] * 50 + [84] * 50, 84)
-    assert (batches.times[:2], batches.count) == ((91, 98), 50)
+    assert (batches.times[:2], batches.orders) == ((91, 98), 50)
     steady = arrivals(range(1, 31), 30)
     assert steady.times[0] == pytest.approx(34, abs=0.2)
-    assert steady.count == pytest.approx(4)
+    assert steady.orders == pytest.approx(4)
 
 
 def test_the_horizon_follows_the_policy_and_ends_with_the_orders():

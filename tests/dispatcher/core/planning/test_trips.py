@@ -1,5 +1,8 @@
 """What a plan aims for, on days that can be checked on paper."""
 
+import random
+from collections import Counter
+
 import pytest
 
 from feeds.messages import ChangeSetting
@@ -74,3 +77,12 @@ def test_lns_stands_in_only_while_the_chosen_solver_cannot_cope():
         "matching does not handle shipments, so lns stands in"
     ]
     assert not of(events, "fallback")
+
+
+@BOTH
+def test_many_trips_with_no_deadline_are_spread_over_the_fleet(solver):
+    luck = random.Random(1)
+    day = [delivery(f"o{n}", luck.uniform(-9, 9), luck.uniform(-9, 9)) for n in range(120)]
+    stops = Counter(vehicle for _, vehicle in served(run(day, vehicles=4, solver=solver)))
+    assert len(stops) == 4
+    assert max(stops.values()) <= 50
