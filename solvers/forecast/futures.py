@@ -1,12 +1,13 @@
 """Likely later orders, drawn from those seen so far today."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.mixed import MixedProblem
-from solvers.problem import DEPOT, Floats, Plan
+from solvers.problem import DEPOT, Plan
 from solvers.routes import Call, Stock
 
 
@@ -59,7 +60,7 @@ def with_future(problem: MixedProblem, orders: list[list[Call]]) -> tuple[MixedP
         shipment = None if call.shipment is None else node + (call.kind == "pickup")
         return Call(node, *call[1:7], stock, shipment)
 
-    def widened(column: Floats, values: list[float] | float) -> Floats:
+    def widened(column: NDArray[Any], values: list[float] | float) -> NDArray[Any]:
         return np.insert(column, [size + 1] * count, values)
 
     nodes = np.insert(np.arange(len(problem.distance)), [size + 1] * count, places)
@@ -111,7 +112,8 @@ def _placed_at(
 ) -> list[Call] | None:
     """None if even a vehicle that stood ready for it would be late."""
     spare = problem.terms[-1].outset
-    calls, here, clock = [], DEPOT, time
+    calls: list[Call] = []
+    here, clock = DEPOT, time
     for call, timed in zip(order.calls, timing.calls, strict=True):
         opens, due, stock = timed.opens + shift, timed.due + shift, call.stock
         if stock:

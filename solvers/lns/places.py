@@ -67,7 +67,8 @@ def _is_full(state: MixedArrays, order: int, index: int) -> bool:
     if route.reloads or route.visits:
         return False
     room = max(0.0, state.rooms[route.head, 0, rec.AFTER])
-    return state.orders[order].role == rec.DELIVER and state.amounts[order, 0, rec.GOODS] > room
+    goods = state.amounts[order, 0, rec.GOODS]
+    return bool(state.orders[order].role == rec.DELIVER and goods > room)
 
 
 @inlined

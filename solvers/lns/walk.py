@@ -49,8 +49,8 @@ def walk(state: MixedArrays, index: int, keep: bool) -> tuple[float, float, int]
 def refund(state: MixedArrays, index: int, room: float) -> float:
     """What a vehicle with this much room is let off for each unit of its way home."""
     capacity = state.vans[index, 0, rec.CAPACITY]
-    share: float = state.run[0].credit * room / capacity if capacity < math.inf else 0.0
-    return share * state.routes[index].rate
+    share: float = state.routes[index].rate * state.run[0].credit * room / capacity
+    return share if capacity < math.inf else 0.0
 
 
 @inlined
