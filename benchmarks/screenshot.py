@@ -15,7 +15,7 @@ import pyte
 from pseudo_terminal import Terminal
 
 SIZE = (132, 42)
-DAY = ["replay", "demo", "--unavailable", "0.1", "--speed", "8"]
+DAY = ["replay", "town", "--speed", "16"]
 WIDE, HIGH, MARGIN = 10, 20, 12  # a cell, and the rim, in pixels
 FONTS = "'DejaVu Sans Mono',Menlo,Consolas,monospace"
 
@@ -86,11 +86,11 @@ def svg_of(screen: pyte.Screen) -> str:
 
 def photograph() -> str:
     with Terminal([sys.executable, "-m", "dispatcher", *DAY], SIZE) as terminal:
-        terminal.until(r"REPLAY +[1-9]\d ")
-        terminal.press("p")
-        terminal.until(r"REPLAY +(6[6-9]|7\d) ")
-        terminal.press(" w")
-        terminal.until(r"with hindsight +\d")
+        terminal.until(r"REPLAY +(10:[3-5]|11:)")
+        terminal.press(" 7")
+        terminal.until(r"(?s)PAUSED.* idle.* shift")
+        terminal.read(3)  # a frame is drawn pane by pane
+        terminal.text()
         return svg_of(terminal.screen)
 
 

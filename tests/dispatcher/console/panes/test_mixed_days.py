@@ -36,7 +36,7 @@ def test_a_selected_shipment_has_a_label_at_each_end():
 
 def test_a_vehicle_shows_its_trips_and_what_is_on_board_in_each_amount():
     watcher = mixed_day(7).select("vehicle", "van")
-    assert "van driving ■■■■■ 100/100 1.5/2 A 11 1/2" in watcher.text("Vehicles", 56)
+    assert "van driving 100/100 1.5/2 A 11 1/2" in watcher.text("Vehicles", 56)
     text = watcher.text("Detail")
     assert "load 100 of 100 kg, 1.5 of 2 m3" in text
     assert "Its plan has no room for its break." in text
