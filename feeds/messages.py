@@ -7,7 +7,7 @@ from msgspec import Struct
 from instances.model import Amount, OrderFields, Place, VehicleFields
 
 
-class Origin(Struct, frozen=True, omit_defaults=True):
+class Origin(Struct, frozen=True, omit_defaults=True, gc=False):
     """Where a message came from."""
 
     source: str
@@ -51,7 +51,7 @@ class _OrderMessage(OrderFields, frozen=True, kw_only=True, tag_field="type"):
     digest: str = ""
 
 
-class NewOrder(_OrderMessage, frozen=True, kw_only=True, tag="order"):
+class NewOrder(_OrderMessage, frozen=True, kw_only=True, tag="order", gc=False):
     place: Place
     id: str | None = None  # None has one made up
 

@@ -55,7 +55,7 @@ class OrderFields(Struct, frozen=True, kw_only=True, omit_defaults=True):
     details: dict[str, str] = {}  # text for people
 
 
-class Order(OrderFields, frozen=True, kw_only=True):
+class Order(OrderFields, frozen=True, kw_only=True, gc=False):
     id: str
     place: Place
     time: float = 0.0  # when it is placed

@@ -54,7 +54,7 @@ class OrderEvent(_OrderFields, frozen=True):
         return Order(**fields)
 
 
-class Placed(OrderEvent, frozen=True, tag="order"):
+class Placed(OrderEvent, frozen=True, tag="order", gc=False):
     pass
 
 

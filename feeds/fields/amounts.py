@@ -5,15 +5,21 @@ import re
 from feeds.fields.values import UNKNOWN, is_empty, quoted, read_name, read_number
 from feeds.fields.words import UNITS, Unit, meanings, plain
 from instances.model import Amount, InputError
+from instances.text import MAX_NUMBER
 
 _WITH_UNIT = re.compile(r"(.{0,30}\d) ?([^\W\d_]+[3³]?)\.?")
 _NEXT_PAIR = re.compile(r"[,;]\s*(?=[^\W\d])")
+_FEW_DIGITS = 10  # so far below the limit on numbers that it need not be checked
 MEASURES = ("weight", "volume", "count")
 
 
 def read_amount(value: object, name: str, marks: str = UNKNOWN) -> Amount:
     """Read `4`, `kg=120,m3=0.4` or a JSON object of numbers."""
+    if type(value) is int and 0 <= value <= MAX_NUMBER:
+        return float(value)
     if isinstance(value, str):
+        if len(value) < _FEW_DIGITS and value.isdecimal() and value.isascii():
+            return float(value)
         if "=" not in value:
             return _not_negative(value, name, marks)
         pairs = [part.partition("=")[::2] for part in _NEXT_PAIR.split(value)]

@@ -5,7 +5,7 @@ from msgspec import Struct
 from feeds.formats.table import Row
 
 
-class Record(Struct, frozen=True):
+class Record(Struct, frozen=True, gc=False):
     content: Row | str  # or why it has none
     line: int
     text: str

@@ -56,7 +56,7 @@ def is_filler(text: str, in_table: bool) -> bool:
     )
 
 
-class Row(Struct, frozen=True):
+class Row(Struct, frozen=True, gc=False):
     """A row of a table or the members of an object, with a cell for each header."""
 
     headers: tuple[str, ...]

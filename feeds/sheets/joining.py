@@ -47,6 +47,8 @@ class Joiner:
         items, ends, repeats, apart = [], [], [], []
         # Other sheets' rows are joined only among those at hand, so they need not be remembered.
         remembered = not used.isdisjoint(JOINING)
+        if not (remembered or "pair" in used or _repeats_an_id(orders)):
+            return []
         known = self._orders if remembered else {}
         for index, fields in orders:
             key = fields.get("details", {}).get("pair") if "pair" in used else None
@@ -89,6 +91,10 @@ class Joiner:
             )
             doubts.append(Doubt(text, text, loud=True))
         return doubts
+
+
+def _repeats_an_id(orders: list[tuple[int, Fields]]) -> bool:
+    return len({str(fields.get("id")) for _, fields in orders}) < len(orders)
 
 
 def _kind(fields: Fields) -> str | None:
