@@ -29,8 +29,10 @@ LATE_HEAT = 0.3  # the lateness that a temperature of 1 allows, in the time of a
 LAST_EFFORT = 25  # times the usual, for the plan that no later order will undo
 LAST_STOPS = 150  # on a mixed day, that counts for no more stops than these
 SPREADING_EFFORT = 30  # iterations for each trip after a vehicle's first
+# An iteration costs more on a mixed day, so a few new orders do not earn the effort of all.
+LEAST_STOPS, STOPS_FOR_EACH_NEW = 30, 10
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
-THREADS_FROM = 0.5  # seconds; a shorter search gains too little from a second one
+LONG_SECONDS = 0.5  # a shorter search gains too little from more heat or a second thread
 
 
 @cache
@@ -79,9 +81,7 @@ def improve(
     if not problem.size:
         return problem.current()
     first, share = _first_plan(problem, search), credit(problem) if lookahead else 0.0
-    iterations = _iterations(problem, effort)
-
-    heat = MIXED_HEAT if isinstance(problem, MixedProblem) else HEAT
+    iterations, heat = _budget(problem, search, effort)
 
     def search_from(seed: int) -> AnyArrays:
         state = start(problem, first, seed, share)
@@ -90,7 +90,7 @@ def improve(
         anneal(state, terms, iterations, began, heat)
         return state
 
-    if threads > 1 and (search.seconds or 0.0) >= THREADS_FROM:
+    if threads > 1 and (search.seconds or 0.0) >= LONG_SECONDS:
         with ThreadPoolExecutor(threads - 1) as pool:
             others = pool.map(search_from, range(search.seed + 1, search.seed + threads))
             state = min([search_from(search.seed), *others], key=standing)
@@ -131,13 +131,19 @@ def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArr
     return state
 
 
-def _iterations(problem: Problem, effort: int) -> int:
-    """A plan that no later order will undo deserves more."""
-    usual, until = effort * problem.size, problem.outlook.until
+def _budget(problem: Problem, search: Search, effort: int) -> tuple[int, tuple[float, float]]:
+    """Iterations and temperatures. A plan that no later order will undo deserves more."""
+    size, until = problem.size, problem.outlook.until
     if not isinstance(problem, MixedProblem):
-        return usual * (LAST_EFFORT if problem.now == until else 1)
-    last = problem.now == until or (problem.now > until and problem.left_out(problem.current()))
-    return max(usual, LAST_EFFORT * effort * min(problem.size, LAST_STOPS)) if last else usual
+        return effort * size * (LAST_EFFORT if problem.now == until else 1), HEAT
+    new = len(problem.left_out(problem.current()))
+    last = problem.now == until or (problem.now > until and new > 0)
+    stops = min(size, LEAST_STOPS + STOPS_FOR_EACH_NEW * new)
+    if last:
+        stops = max(stops, LAST_EFFORT * min(size, LAST_STOPS))
+    # A short search could not make up for melting a good plan.
+    long = last if search.seconds is None else search.seconds >= LONG_SECONDS
+    return effort * stops, MIXED_HEAT if long or 2 * new > size else HEAT
 
 
 def standing(state: AnyArrays) -> tuple[float, ...]:
