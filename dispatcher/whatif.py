@@ -191,7 +191,7 @@ def _messages(history: Sequence[ev.Event]) -> Iterator[msg.Message]:
 def _about_orders(state: State, event: ev.Event) -> msg.Message | None:
     match event:
         case ev.Placed():
-            return msg.NewOrder(**asdict(event.record()) | {"kind": event.kind or "pickup"})
+            return replace(msg.NewOrder(**asdict(event.record())), kind=event.kind or "pickup")
         case ev.OrderChanged():
             old, new = asdict(as_it_stands(state.orders[event.order])), asdict(event.record())
             fields = {name: new[name] for name in new if name != "time" and new[name] != old[name]}

@@ -82,8 +82,13 @@ class Reports:
         self._bring_into_service(vehicle)
         for order in orders:
             self._take_from_carrier(order, vehicle)
+        planned = next_load(state, vehicle)
         self._load(vehicle, orders, origin)
         self._warn_of_broken_rules(vehicle, orders)
+        if any(order.status == "queued" for order in planned):
+            # It has left, so the next replan must not have it load what it left behind.
+            first = next(stop for stop in vehicle.plan if stop.kind != "break")
+            self._actions.leave_for(vehicle, first)
 
     def _reported(
         self, message: msg.Done | msg.Collected | msg.Fail, order: OrderState
