@@ -28,7 +28,7 @@ _KNOWN_WORDS = {
 }
 
 
-class Selection:
+class RowSelection:
     def __init__(self, reading: Reading, whole: bool) -> None:
         self.cancelled: set[str] = set()
         self._reading = reading

@@ -16,7 +16,7 @@ from feeds.messages import BadLine, Message, Origin, Remark
 from feeds.reading import Reading
 from feeds.sheets.columns import ColumnReport, ColumnSet
 from feeds.sheets.doubts import Doubt, doubts_about
-from feeds.sheets.selection import Content, Selection
+from feeds.sheets.selection import Content, RowSelection
 from feeds.sheets.unused import unused_columns
 from instances.model import InputError
 
@@ -41,7 +41,7 @@ class Sheet:
         self._stored, self.layout = StoredLayout.parse(layout), layout
         self._sets: dict[_Key, ColumnSet] = {}
         self._type_columns: dict[tuple[str, ...], int | None] = {}
-        self._selection = Selection(reading, whole)
+        self._selection = RowSelection(reading, whole)
         # A replay of nothing but vehicles has no orders to show for it, which says as much.
         self._among_orders = not (whole or reading.of_vehicles)
         self._said: set[str] = set()
