@@ -29,8 +29,8 @@ CASES = {
 
 def make_day(case: str, orders: int, path: Path) -> None:
     flags = CASES[case].format(vehicles=orders // ORDERS_A_VEHICLE).split()
-    flags += ["--rate", "0", "--backlog", str(orders), "--out", str(path)]
-    subprocess.run([*COMMAND, "generate", *flags], check=True, stderr=subprocess.DEVNULL)
+    flags += ["--rate", "1e-6", "--backlog", str(orders), "--out", str(path)]
+    subprocess.run([*COMMAND, "generate", *flags], check=True)
 
 
 def measure(label: str, command: list[str]) -> None:

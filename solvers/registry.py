@@ -140,11 +140,18 @@ def _plugins() -> dict[str, str]:
 def _checked(name: str, found: object) -> type[Solver]:
     if not (isinstance(found, type) and issubclass(found, Solver)):
         raise SolverError(f"solver {name} is {found!r}, not a subclass of solvers.base.Solver")
-    try:
-        parameters(found)
-    except (TypeError, NameError) as error:
-        raise SolverError(f"solver {name} has a parameter that cannot be read: {error}") from error
+    if cause := _unreadable(found):
+        raise SolverError(f"solver {name} has a parameter that cannot be read: {cause}")
     return found
+
+
+@cache  # a day asks for its solver's class at every replan
+def _unreadable(cls: type[Solver]) -> str | None:
+    try:
+        parameters(cls)
+    except (TypeError, NameError) as error:
+        return str(error)
+    return None
 
 
 def _is_valid(value: object, annotation: Any) -> bool:

@@ -12,7 +12,7 @@ from solvers.peers.whole_numbers import NO_LIMIT, WholeProblem
 from solvers.problem import Ints, Plan
 
 SPARE_VISITS = 3  # to each depot, beyond those of the first plan; each one slows the search
-FINEST_COST = 10**4  # how far costs may be scaled up, so that a moment's wait has a whole cost
+FINEST_COST = 10**6  # how far costs may be scaled up, so that a moment's wait has a whole cost
 
 
 class OrToolsModel:
@@ -188,7 +188,7 @@ class OrToolsModel:
         for order in whole.orders:
             index = self._index[order.stop.node]
             if whole.wait_cost:
-                clock.SetCumulVarSoftUpperBound(index, 0, math.ceil(whole.wait_cost * self._fine))
+                clock.SetCumulVarSoftUpperBound(index, 0, round(whole.wait_cost * self._fine))
             if order.pickup:
                 collected = clock.CumulVar(self._index[order.pickup.node])
                 self._solver.Add(collected <= clock.CumulVar(index))

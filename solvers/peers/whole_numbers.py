@@ -147,6 +147,7 @@ class _Scale:
         longest = float(problem.distance.max()) * max(rates)
         fees = [problem.stability, *rates, *(terms.fixed_cost for terms in fleet)]
         keep = longest <= LONGEST_LEG and _is_whole(problem.distance) and _is_whole(fees)
+        keep = keep and not problem.wait_cost  # a moment's wait costs far less than 1
         self.per_cost = 1.0 if keep or not longest else LONGEST_LEG / longest
 
         limits = [call.due - problem.now for call in calls]

@@ -106,8 +106,9 @@ def problem_of(messages, **options):
 
 @pytest.fixture
 def unaided(monkeypatch):
-    """The library starts from no plan, and nothing is added to its answer."""
-    monkeypatch.setattr(library, "_completed", lambda problem, plan: plan)
+    """Nothing is added to the library's answer. A model that lacks a rule then finds a cheaper
+    plan that breaks it, and the orders that do are left out."""
+    monkeypatch.setattr(library, "better_of", lambda problem, start, answer: answer)
 
 
 @pytest.mark.parametrize("rule", DAYS)
