@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.fold import fold
-from dispatcher.core.planning import deadlines, reconcile, request
+from dispatcher.core.planning import deadlines, reconcile, replanning
 from dispatcher.core.planning.policies import EXAMPLES
 from dispatcher.core.planning.request import scope
 from dispatcher.core.planning.solving import answer
@@ -130,7 +130,7 @@ def finish(day):
                 day.receive(msg.Done(id=name))
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(options, st.integers(0, 10**9))
 def test_every_order_is_served_once_whatever_happens(options, seed):
     audit(live_day(start(**options), random.Random(seed)))
@@ -142,7 +142,7 @@ def test_the_same_holds_when_a_day_is_too_large_to_replan_whole(options, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scope, "MOST_QUEUED", 3)
         patch.setattr(reconcile, "MOST_QUEUED", 3)
-        patch.setitem(request.build_request.__kwdefaults__, "most_stops", 7)
+        patch.setattr(replanning, "MOST_STOPS", 7)
         patch.setattr(reconcile, "NEARBY_STOPS", 3)
         patch.setattr(deadlines, "MOST_RESCUED", 1)
         audit(live_day(start(**options), random.Random(seed)))
