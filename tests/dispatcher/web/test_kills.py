@@ -19,12 +19,13 @@ KILLS, CLIENTS = 50, 4
 
 # Runs the command once for each line of arguments. A fork spares each run a second of imports.
 STARTER = """
-import json, os, sys
+import json, os, signal, sys
 import dispatcher.cli.running, dispatcher.web.server
 from dispatcher.cli.app import main
 for line in sys.stdin:
     if not (pid := os.fork()):
         os.setsid()
+        signal.alarm(300)  # in case the test itself is killed
         sys.argv[1:] = json.loads(line)
         main()
     print(pid, flush=True)
