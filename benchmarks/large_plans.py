@@ -30,7 +30,7 @@ CASES = {
 def make_day(case: str, orders: int, path: Path) -> None:
     flags = CASES[case].format(vehicles=orders // ORDERS_A_VEHICLE).split()
     flags += ["--rate", "1e-6", "--backlog", str(orders), "--out", str(path)]
-    subprocess.run([*COMMAND, "generate", *flags], check=True)
+    subprocess.run([*COMMAND, "generate", *flags], check=True, capture_output=True)
 
 
 def measure(label: str, command: list[str]) -> None:

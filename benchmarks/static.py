@@ -1,4 +1,4 @@
-"""`dispatcher solve --seconds 1` on the X instances, beside PyVRP and OR-Tools.
+"""`dispatcher solve --seconds 1 --threads 1` on the X instances, beside PyVRP and OR-Tools.
 
     python benchmarks/static.py [SEEDS]
 
@@ -21,6 +21,7 @@ SECONDS = 1
 
 def solve(path: Path, solver: str, seed: int) -> tuple[float, float]:
     flags = ["--solver", solver, "--seconds", str(SECONDS), "--seed", str(seed), "--json"]
+    flags += ["--threads", "1"]
     command = [sys.executable, "-m", "dispatcher", "solve", str(path), *flags]
     answer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
     return answer["distance"], answer["solver_seconds"]

@@ -51,7 +51,7 @@ def as_solution(plan: DayPlan) -> str:
     if isinstance(day.instance, FleetInstance):
         own, pickups = {name: int(name) for name in own}, dict(day.instance.pickup_numbers)
     numbers = {"depot": depots, "order": own, "pickup": pickups}
-    lines = []
+    lines: list[str] = []
     for vehicle in state.vehicles.values():
         stops = [stop for stop in vehicle.plan if stop.kind != "break"]
         if vehicle.site.role == "depot" and stops[:1] == [("depot", vehicle.site.id)]:

@@ -42,7 +42,7 @@ def _halved(points: Floats, indices: list[int], count: int) -> list[list[int]]:
 
 def middle(orders: Sequence[OrderState]) -> OrderState:
     points = np.array([order.point for order in orders])
-    return orders[np.square(points - points.mean(axis=0)).sum(axis=1).argmin()]
+    return orders[int(np.square(points - points.mean(axis=0)).sum(axis=1).argmin())]
 
 
 def part_of_fleet(

@@ -41,7 +41,8 @@ class PyVrpModel:
         top = max(
             (order.worth for order in whole.orders if order.stop.node not in planned), default=0
         )
-        clients, shipments = [], []
+        clients: list[pyvrp.Client] = []
+        shipments: list[pyvrp.Shipment] = []
         self._activities: dict[int, Activity] = {}
         for order in whole.orders:
             required = order.stop.node in planned and order.worth >= top

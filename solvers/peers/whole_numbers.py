@@ -282,7 +282,7 @@ def _order(
 
 
 def _is_whole(values: ArrayLike) -> bool:
-    return bool((values == np.rint(values)).all())
+    return np.array_equal(values, np.rint(values))
 
 
 def _down(value: float, scale: float) -> int:
