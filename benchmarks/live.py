@@ -1,6 +1,8 @@
 """Intake, scaling and latency of a live day, each beside a peer in the same run.
 
-python benchmarks/live.py [intake] [scaling] [latency]
+python benchmarks/live.py [intake] [scaling] [latency] [--mixed]
+
+With --mixed the orders are deliveries, shipments and pickups with windows, on unlike vehicles.
 """
 
 import json
@@ -19,6 +21,13 @@ from pathlib import Path
 
 DISPATCHER = [sys.executable, "-m", "dispatcher"]
 FLEET = b'{"type":"fleet","depot":{"x":50,"y":50},"capacity":100}\n'
+MIXED = "--mixed" in sys.argv
+if MIXED:
+    FLEET = FLEET.replace(b"}\n", b',"vehicles":0}\n') + b"".join(
+        b'{"type":"vehicle","id":"v%d","capacity":%d,"distance_cost":%.1f}\n'
+        % (number, 60 + 20 * (number % 4), 1 + number % 4 / 10)
+        for number in range(40)
+    )
 
 # The least that a durable reader can do: parse each line, and sync once per 200 as we do.
 BARE_JOURNAL = """
@@ -40,8 +49,20 @@ def orders(count: int, prefix: str = "o", rate: float | None = None) -> list[byt
         fields |= {"x": round(luck.uniform(0, 100), 2), "y": round(luck.uniform(0, 100), 2)}
         if rate:
             fields["time"] = number / rate
+        if MIXED:
+            fields |= _mixed_terms(luck, number / rate if rate else 0.0)
         lines.append(json.dumps(fields).encode() + b"\n")
     return lines
+
+
+def _mixed_terms(luck: random.Random, placed: float) -> dict[str, object]:
+    opens = placed + luck.randrange(300)
+    terms: dict[str, object] = {"service": 2, "opens": opens, "due": opens + 500}
+    if (draw := luck.random()) < 0.25:
+        terms |= {"pickup_x": luck.randrange(100), "pickup_y": luck.randrange(100)}
+    elif draw < 0.8:
+        terms["kind"] = "delivery"
+    return terms
 
 
 class Day:
@@ -112,10 +133,12 @@ def scaling(rate: float = 0.5) -> None:
     print(
         f"Whole live days at {rate} orders a tick, periodic:50, journal on; both processes counted"
     )
-    subprocess.run([*DISPATCHER, "replay", "demo", "--headless"], capture_output=True, check=True)
+    compiles = [*DISPATCHER, "replay", "town" if MIXED else "demo", "--headless"]
+    subprocess.run(compiles, capture_output=True, check=True)
+    fewer = 500 if MIXED else 2000
     for solver, *more in (["lns"], ["insertion", "--set", "rounds=1"]):
         cost = {}
-        for count in (2000, 20_000):
+        for count in (fewer, 10 * fewer):
             with tempfile.TemporaryDirectory() as folder:
                 feed = Path(folder, "orders.jsonl")
                 feed.write_bytes(FLEET + b"".join(orders(count, rate=rate)))
@@ -123,7 +146,7 @@ def scaling(rate: float = 0.5) -> None:
                 command += ["--events", f"{folder}/day.jsonl", "--policy", "periodic:50"]
                 cost[count], memory = _measure([*command, "--solver", solver, *more], count)
             print(f"  {solver:10} {count:6,} orders {cost[count]:7.1f} CPU s {memory:5.0f} MB")
-        print(f"  {solver:10} ratio {cost[20_000] / cost[2000]:.1f}")
+        print(f"  {solver:10} ratio {cost[10 * fewer] / cost[fewer]:.1f}")
 
 
 def _measure(command: list[str], count: int) -> tuple[float, float]:
@@ -145,7 +168,7 @@ def _measure(command: list[str], count: int) -> tuple[float, float]:
 
 def latency(backlog: int = 1000, count: int = 200) -> None:
     print(f"From writing an order to its durable plan event, with {backlog:,} orders open")
-    for solver in ("lns", "insertion", "pyvrp"):
+    for solver in ("lns", "insertion", "pyvrp")[: 2 if MIXED else 3]:
         # Slow vehicles keep the backlog open. PyVRP gets no more time than the target allows.
         flags = ["--think", "0.05"] if solver == "pyvrp" else []
         with live("--solver", solver, "--speed", "0.1", *flags) as day:
@@ -170,5 +193,5 @@ def latency(backlog: int = 1000, count: int = 200) -> None:
 
 if __name__ == "__main__":
     measures = {"intake": intake, "scaling": scaling, "latency": latency}
-    for name in sys.argv[1:] or measures:
+    for name in [word for word in sys.argv[1:] if word != "--mixed"] or measures:
         measures[name]()
