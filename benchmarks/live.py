@@ -23,10 +23,10 @@ DISPATCHER = [sys.executable, "-m", "dispatcher"]
 FLEET = b'{"type":"fleet","depot":{"x":50,"y":50},"capacity":100}\n'
 MIXED = "--mixed" in sys.argv
 if MIXED:
-    FLEET = FLEET.replace(b"}\n", b',"vehicles":0}\n') + b"".join(
-        b'{"type":"vehicle","id":"v%d","capacity":%d,"distance_cost":%.1f}\n'
+    FLEET = FLEET.replace(b"}\n", b',"vehicles":1}\n') + b"".join(
+        b'{"type":"vehicle","id":"van%d","capacity":%d,"distance_cost":%.1f}\n'
         % (number, 60 + 20 * (number % 4), 1 + number % 4 / 10)
-        for number in range(40)
+        for number in range(1, 40)
     )
 
 # The least that a durable reader can do: parse each line, and sync once per 200 as we do.
