@@ -99,10 +99,12 @@ class Driving:
             self.wake(event.routes)
         elif not isinstance(event, ev.OrderEvent) and (name := getattr(event, "vehicle", None)):
             self._awake[name] = None
-        if isinstance(event, _CONCERN_ALL) or (
-            isinstance(event, _CONCERN_A_LIMITED_FLEET) and (state.finite or state.over)
-        ):
+        if isinstance(event, _CONCERN_ALL):
             self.wake(state.working)
+        elif isinstance(event, _CONCERN_A_LIMITED_FLEET) and (state.finite or state.over):
+            # Under `now`, when a vehicle with a plan leaves is no concern of the others.
+            weighs = state.settings.depart != "now" or not state.finite
+            self.wake(name for name, it in state.working.items() if weighs or not it.plan)
 
     def _arrive(self, vehicle: VehicleState) -> None:
         state, actions, now = self._state, self._actions, self._emitter.now

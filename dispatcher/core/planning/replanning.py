@@ -34,7 +34,7 @@ from solvers.registry import solver_class
 
 ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
 MOST_WEIGHED = 600  # stops in one forecast
-MOST_IMPROVED = 200  # on a mixed day, where the event loop takes longer to check them
+MOST_IMPROVED = 150  # on a mixed day, where the event loop takes longer to check them
 LEAST_GAP = 1e-3  # ticks between two forecasts
 
 # After these a vehicle's plan may break a rule, or be late where it was not.
