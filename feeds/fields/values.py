@@ -21,6 +21,7 @@ _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 
 # What is known of a table's decimal mark, and the marks that it lets 1.234 or 1,234 have.
 UNKNOWN, SEMICOLONS, SEEN_POINT, SEEN_COMMA, POINT, COMMA = "", "s", "p", "c", ".", ","
+_POINTS = (UNKNOWN, SEEN_POINT)
 _DECIMAL = {
     UNKNOWN: ".",
     SEMICOLONS: ".,",
@@ -56,7 +57,8 @@ def read_number(value: object, name: str, marks: str = UNKNOWN, wanted: str = "a
     if type(value) is float or type(value) is int:
         return value + 0.0 if -MAX_NUMBER <= value <= MAX_NUMBER else bounded(value, name)
     if isinstance(value, str):
-        if (marks in (UNKNOWN, SEEN_POINT) or value.isdecimal()) and _PLAIN.fullmatch(value):
+        digits = value.replace(".", "", 1).isdecimal()  # quicker than the pattern
+        if (marks in _POINTS or value.isdecimal()) and (digits or _PLAIN.fullmatch(value)):
             number = float(value)
             return number + 0.0 if -MAX_NUMBER <= number <= MAX_NUMBER else bounded(number, name)
         text = _with_point(value.strip().replace("−", "-"), name, marks)
