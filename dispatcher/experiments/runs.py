@@ -23,6 +23,7 @@ _FIRST_SETTINGS = (
     *("confirm", "radius", "osrm"),
 )
 _FIRST_READING = ("columns", "encoding", "date_order", "decimal")
+_LATER_PARAMETERS = {"lns": ("threads",)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +75,11 @@ def _fingerprint(options: Options, experiment: Experiment) -> str:
     """Defaults are spelled out, so that stating one changes nothing and changing one does. A later
     setting counts only where it is used, so that stored runs keep their keys."""
     declared, files = settings_of(Options), experiment.files
-    given = asdict(options) | {"parameters": asdict(_solver(options)), "fleet": experiment.fleet}
+    parameters = asdict(_solver(options))
+    for name in _LATER_PARAMETERS.get(options.solver, ()):
+        if name not in options.parameters:
+            del parameters[name]
+    given = asdict(options) | {"parameters": parameters, "fleet": experiment.fleet}
     settings = {n: v for n, v in given.items() if n in _FIRST_SETTINGS or v != declared[n].default}
     text = msgspec.json.encode([own_version(), settings], order="sorted", enc_hook=repr).decode()
     later = {
