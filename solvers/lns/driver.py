@@ -31,6 +31,7 @@ LAST_STOPS = 150  # on a mixed day, that counts for no more stops than these
 SPREADING_EFFORT = 30  # iterations for each trip after a vehicle's first
 # An iteration costs more on a mixed day, so a few new orders do not earn the effort of all.
 LEAST_STOPS, STOPS_FOR_EACH_NEW = 30, 10
+REMOVED = 15  # orders that an iteration takes out, on average, unless the caller says otherwise
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
 LONG_SECONDS = 0.5  # a shorter search gains too little from more heat or a second thread
 
@@ -84,8 +85,7 @@ def improve(
     iterations, heat = _budget(problem, search, effort)
 
     def search_from(seed: int) -> AnyArrays:
-        state = start(problem, first, seed, share)
-        state.run["removed"] = removed
+        state = start(problem, first, seed, share, removed)
         terms = search if seed == search.seed else replace(search, report=lambda progress: None)
         anneal(state, terms, iterations, began, heat)
         return state
@@ -112,11 +112,13 @@ def _finished(problem: Problem, state: AnyArrays, seed: int, share: float) -> Pl
     return plan
 
 
-def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArrays:
+def start(
+    problem: Problem, plan: Plan, seed: int, share: float = 0.0, removed: int = REMOVED
+) -> AnyArrays:
     """The search's arrays, with the plan completed and the temperature's unit set."""
     state = load(problem, plan, seed)
     run = state.run[0]
-    run["credit"], run["turn_chance"] = share, TURN_CHANCE
+    run["credit"], run["turn_chance"], run["removed"] = share, TURN_CHANCE, removed
     advance(state, 1)
     if isinstance(state, MixedArrays):
         routes = state.routes[state.routes["stops"] > 0]

@@ -114,8 +114,13 @@ def forecast_hold(
     until = _latest(state, metric, table, vehicle)
     if until == math.inf:
         return NO_HOLD
+    last = _latest(state, metric, table, vehicle, 0.0)
+    if not vehicle.loads_next:  # an order can join on the way only if there is time for its stop
+        times = table.schedule
+        last -= times.arrives[0] - table.outset.free + times.calls[0].service
+        until = min(until, last)
     if later is not None:
-        if until < later <= _latest(state, metric, table, vehicle, 0.0) + TIME_TOLERANCE:
+        if until < later <= last + TIME_TOLERANCE:
             until = later  # its margin is not worth missing them for
         unseen = math.inf if now >= later else later  # a forecast is on its way
         calls = [
