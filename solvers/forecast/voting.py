@@ -22,14 +22,15 @@ from solvers.mixed import MixedProblem
 from solvers.problem import Floats, Plan
 from solvers.tolerances import TIME_TOLERANCE
 
-FUTURES = 12
+FUTURES = 20
 ROUNDS = 3  # where deliveries are weighed; else one
-GO, LAST_GO, STAY = 0.5, 0.5, 0.15  # the shares of votes to go that settle a delivery
+GO, STAY = 0.5, 0.15  # the shares of votes to go that settle a delivery
 CAUTION = 0.25  # the share of futures that may want a stop sooner than is advised
 
-# Iterations for each stop of a future, and for each delivery that leaves.
-EFFORT, LEAVING_EFFORT = 20, 1000
-FIRST_HEAT, LATER_HEAT, LEAVING_HEAT = (1.0, 0.03), (0.5, 0.03), (1.0, 0.02)
+# Iterations for each stop of a future, for each order that is expected before the next forecast,
+# and for each delivery that leaves. So forecasts that come often are short.
+EFFORT, ARRIVAL_EFFORT, LEAVING_EFFORT = 3, 40, 500
+FIRST_HEAT, LATER_HEAT, LEAVING_HEAT = (1.0, 0.05), (0.5, 0.03), (1.0, 0.1)
 LEAVING_SEARCHES = 2
 JUST_BEFORE = 1e-3  # ticks
 
@@ -48,6 +49,7 @@ class _Future:
         self._rng = np.random.default_rng(seed)
         self._size, self._next = problem.size, prospect.times[0]
         self._problem, self._plan = with_future(problem, draw(problem, prospect, self._rng))
+        self._iterations = EFFORT * self._problem.size + int(ARRIVAL_EFFORT * prospect.orders)
         self._act_by: Floats | None = None
 
     def act_by(self, go: Flags, stay: Flags, search: Search) -> Floats:
@@ -57,7 +59,7 @@ class _Future:
         if self._act_by is not None:
             plan, heat = _without(plan, np.where(self._act_by < self._next, stay, go)), LATER_HEAT
         state = start(problem, plan, int(self._rng.integers(2**63)))
-        anneal(state, search, EFFORT * problem.size, began, heat)
+        anneal(state, search, self._iterations, began, heat)
         self._plan = best_plan(state)
         links = state.links[: self._size + 1]
         # Where waiting has a cost, a plan means each stop to be as early as it can.
@@ -94,7 +96,7 @@ def advise(problem: MixedProblem, prospect: Prospect, search: Search) -> Advice 
                 return None
             votes, unsettled = (times < later).mean(axis=0), deliveries & ~go & ~stay
             last = done == rounds - 1
-            go |= unsettled & (votes >= (LAST_GO if last else GO))
+            go |= unsettled & (votes >= GO)
             stay |= unsettled & ~go & ((votes <= STAY) | last)
             if not (deliveries & ~go & ~stay).any():
                 break

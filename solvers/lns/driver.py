@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from solvers.base import Progress, Search
+from solvers.lns import REMOVED
 from solvers.lns.anneal import LEAST_WORTH, advance
 from solvers.lns.arrays import best_plan, load
 from solvers.lns.lookahead import credit
@@ -31,7 +32,6 @@ LAST_STOPS = 150  # on a mixed day, that counts for no more stops than these
 SPREADING_EFFORT = 30  # iterations for each trip after a vehicle's first
 # An iteration costs more on a mixed day, so a few new orders do not earn the effort of all.
 LEAST_STOPS, STOPS_FOR_EACH_NEW = 30, 10
-REMOVED = 15  # orders that an iteration takes out, on average, unless the caller says otherwise
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
 LONG_SECONDS = 0.5  # a shorter search gains too little from more heat or a second thread
 

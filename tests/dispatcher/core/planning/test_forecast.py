@@ -7,12 +7,13 @@ from dispatcher.core.planning.forecast.arrivals import expected_arrivals
 from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.state import State
 from solvers.forecast import voting
+from solvers.lns import Lns
 from tests.dispatcher.days import delivery, of, order, run, shipment, start
 
 
 @pytest.fixture(autouse=True)
 def light(monkeypatch):
-    for name, value in (("FUTURES", 6), ("EFFORT", 8), ("LEAVING_EFFORT", 40)):
+    for name, value in (("FUTURES", 6), ("ARRIVAL_EFFORT", 10), ("LEAVING_EFFORT", 40)):
         monkeypatch.setattr(voting, name, value)
 
 
@@ -80,6 +81,28 @@ def test_it_serves_every_kind_of_order_in_time(vehicles):
     events = day(orders, vehicles=vehicles, length=240)
     assert of(events, "forecast")
     assert [event.get("late", False) for event in of(events, "serve")] == [False] * len(orders)
+
+
+def test_a_forecast_searches_with_the_removals_of_lns(monkeypatch):
+    removed, anneal = set(), voting.anneal
+
+    def watched(state, *terms):
+        removed.add(state.run["removed"].item())
+        anneal(state, *terms)
+
+    monkeypatch.setattr(voting, "anneal", watched)
+    day(waves(1, (60, 120)), orders_until=120)
+    assert removed == {Lns().removed}
+
+
+def test_a_window_shorter_than_a_stop_leaves_no_time_to_hold():
+    orders = [
+        order(f"o{time}", 5, time / 10, time, opens=time + 60, due=time + 80, service=30)
+        for time in range(10, 200, 10)
+    ]
+    events = day(orders, length=400)
+    assert of(events, "forecast")
+    assert {hold["reason"] for hold in of(events, "hold")} == {"the window is not open yet"}
 
 
 def test_a_plan_with_no_deadline_is_not_held():
