@@ -22,7 +22,7 @@ from solvers.mixed import MixedProblem
 from solvers.problem import Floats, Plan
 from solvers.tolerances import TIME_TOLERANCE
 
-FUTURES = 20
+FUTURES = 24
 ROUNDS = 3  # where deliveries are weighed; else one
 GO, STAY = 0.5, 0.15  # the shares of votes to go that settle a delivery
 CAUTION = 0.25  # the share of futures that may want a stop sooner than is advised
