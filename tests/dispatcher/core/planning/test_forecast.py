@@ -74,7 +74,8 @@ def test_any_number_of_cores_gives_the_same_day(monkeypatch):
 
 @pytest.mark.parametrize("vehicles", [None, 4])
 def test_it_serves_every_kind_of_order_in_time(vehicles):
-    orders = waves(6, count=4) + [
+    orders = [
+        *waves(6, count=4),
         *(order(f"p{time}", 25, 3, time, due=time + 150) for time in (70, 130, 200)),
         *(shipment(f"s{time}", 20, 28, 5, time, due=time + 170) for time in (80, 150, 210)),
     ]
