@@ -7,7 +7,7 @@ from typing import Any
 from dispatcher.core.state import State
 from dispatcher.core.state.amounts import amount_text
 from dispatcher.core.timetable import window
-from dispatcher.hindsight.plan import DayPlan, PlannedStop, VehicleDay
+from dispatcher.hindsight.plan import DayPlan, PlannedRoute, PlannedStop
 from dispatcher.wording import Units, count, plain
 from instances.formats.fleet_instance import FleetInstance
 from solvers.routes import Load, plus
@@ -98,7 +98,7 @@ def _timetables(plan: DayPlan) -> list[str]:
     return [*lines, f"{plan.day.name}: {', '.join(figures)}"]
 
 
-def _heading(each: VehicleDay, units: Units) -> str:
+def _heading(each: PlannedRoute, units: Units) -> str:
     orders = count(len(set(each.vehicle.route)), "order")
     parts = [f"{orders} in {count(len(each.trips), 'trip')}", units.distance(each.distance)]
     parts += [f"OVERTIME {units.duration(each.overtime)}"] * (each.overtime > 0)
@@ -106,7 +106,7 @@ def _heading(each: VehicleDay, units: Units) -> str:
     return f"{each.vehicle.id}: {', '.join(parts)}"
 
 
-def _rows(state: State, each: VehicleDay, begins: float) -> list[list[str]]:
+def _rows(state: State, each: PlannedRoute, begins: float) -> list[list[str]]:
     """Time, action, name, amount, window and notes. Dates count from that of `begins`."""
     units, vehicle = Units(state.start), each.vehicle
 
@@ -156,7 +156,7 @@ def _loaded(stop: PlannedStop) -> Load:
     return goods
 
 
-def _vehicle_object(state: State, each: VehicleDay) -> dict[str, Any]:
+def _vehicle_object(state: State, each: PlannedRoute) -> dict[str, Any]:
     return {
         "id": each.vehicle.id,
         "distance": each.distance,

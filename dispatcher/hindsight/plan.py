@@ -30,7 +30,7 @@ class PlannedStop(NamedTuple):
         return self.visit.starts - self.visit.due if self.visit.late else 0.0
 
 
-class VehicleDay:
+class PlannedRoute:
     def __init__(self, day: KnownDay, vehicle: VehicleState) -> None:
         self.vehicle, self.trips = vehicle, trips_of(vehicle.plan)
         self._table = table = Timetable(day.state, day.metric, vehicle, day.state.now)
@@ -61,13 +61,13 @@ class VehicleDay:
 @dataclass(frozen=True)
 class DayPlan:
     day: KnownDay
-    vehicles: list[VehicleDay]  # those that are used
+    vehicles: list[PlannedRoute]  # those that are used
     unplanned: dict[str, str]  # the cause, by order id
     seconds: float
 
     @classmethod
     def of(cls, day: KnownDay, unplanned: dict[str, str], seconds: float) -> "DayPlan":
-        used = [VehicleDay(day, each) for each in day.state.vehicles.values() if each.route]
+        used = [PlannedRoute(day, each) for each in day.state.vehicles.values() if each.route]
         return cls(day, used, unplanned, seconds)
 
     @property

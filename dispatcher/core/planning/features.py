@@ -4,11 +4,15 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from dispatcher.core import events as ev
+from dispatcher.core.emitter import Emitter
 from dispatcher.core.state import OrderState, State, VehicleState
-from solvers.features import Feature
+from solvers.features import Feature, in_words
 from solvers.registry import solver_class
 
 STAND_IN = "lns"  # it handles every feature
+FLEET_CHANGES = (ev.VehicleSet, ev.DepotSet, ev.Stranded)
+_NEW_TERMS = (*FLEET_CHANGES, ev.SettingChanged)
 
 
 class Method(NamedTuple):
@@ -18,6 +22,48 @@ class Method(NamedTuple):
     parameters: tuple[tuple[str, str], ...]
     mixed: bool  # whether it gets a MixedProblem
     forecasts: bool = False  # whether those are made as well
+
+
+class MethodChoice:
+    """Follows the day's features as its events bring them."""
+
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter, self._state = emitter, emitter.state
+        self._features: frozenset[Feature] | None = None  # None until they are worked out again
+        self._replaced: str | None = None  # the solver that another stands in for
+        emitter.listeners.append(self._notice)
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        if self._features is None:
+            self._features = features_of(self._state)
+        return self._features
+
+    @property
+    def current(self) -> Method:
+        return method_for(self._state, self.features)
+
+    def announce(self) -> None:
+        """Warn once when another solver begins to stand in."""
+        chosen, used = self._state.settings.solver, self.current.solver
+        replaced = chosen if used != chosen else None
+        if replaced and replaced != self._replaced:
+            lacking = in_words(self.features - solver_class(chosen).handles)
+            self._emitter.warn(f"{chosen} does not handle {lacking}, so {used} stands in")
+        self._replaced = replaced
+
+    def reconsider(self) -> None:
+        """The orders that the chosen solver could not handle may be done."""
+        if self._replaced:
+            self._features = None
+
+    def _notice(self, event: ev.Event) -> None:
+        state = self._state
+        if isinstance(event, ev.OrderEvent):
+            if self._features is not None and not state.plain:
+                self._features |= features_of_order(state, state.orders[event.order])
+        elif isinstance(event, _NEW_TERMS):
+            self._features = None
 
 
 def method_for(state: State, features: frozenset[Feature]) -> Method:

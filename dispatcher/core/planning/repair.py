@@ -1,13 +1,42 @@
-"""Take off a plan what its vehicle can no longer do."""
+"""Notice the plans that events upset, and take off them what can no longer be done."""
 
 from collections import Counter
 
+from dispatcher.core import events as ev
+from dispatcher.core.emitter import Emitter
 from dispatcher.core.metric import Metric
 from dispatcher.core.planning.request.scope import bound_to
 from dispatcher.core.state import OrderState, State, VehicleState
 from dispatcher.core.stops import Stops, orders_of, tidy, without
 from dispatcher.core.timetable import Timetable, Visit, deadline
 from solvers.tolerances import CHECKED_TIME_TOLERANCE
+
+# After these a vehicle's plan may break a rule, or be late where it was not.
+_UPSETS = (ev.OrderChanged, ev.WillFail, ev.Failed, ev.WillRest, ev.VehicleSet)
+_REPORTS = (ev.Overdue, ev.Served, ev.Collected, ev.Loaded)
+
+
+class Upsets:
+    def __init__(self, emitter: Emitter) -> None:
+        self._state = emitter.state
+        self._vehicles = dict.fromkeys(self._state.working, False)
+        emitter.listeners.append(self._notice)
+
+    def take(self) -> dict[str, bool]:
+        """The vehicles whose plans need a look, each with whether it may have become late."""
+        taken, self._vehicles = self._vehicles, {}
+        return taken
+
+    def _notice(self, event: ev.Event) -> None:
+        state = self._state
+        reported = state.start.confirmed and isinstance(event, _REPORTS)
+        delays = reported or isinstance(event, _UPSETS)
+        if delays or (not state.plain and isinstance(event, ev.Cancelled)):
+            order = state.orders.get(getattr(event, "order", None) or "")
+            names = [getattr(event, "vehicle", None), order and (order.carrier or order.vehicle)]
+            for name in names:
+                if name in state.vehicles:
+                    self._vehicles[name] = delays or self._vehicles.get(name, False)
 
 
 def drivable(

@@ -10,18 +10,17 @@ from dispatcher.core.emitter import Emitter
 from dispatcher.core.metric import Site
 from dispatcher.core.planning.deadlines import QueueDeadlines
 from dispatcher.core.planning.features import (
+    FLEET_CHANGES,
     STAND_IN,
     Method,
-    features_of,
-    features_of_order,
-    method_for,
+    MethodChoice,
 )
 from dispatcher.core.planning.forecast.arrivals import Arrivals, expected_arrivals
 from dispatcher.core.planning.forecast.timing import ForecastTiming
 from dispatcher.core.planning.placing import why_unplanned
 from dispatcher.core.planning.policies import Queue, parse_policy
 from dispatcher.core.planning.reconcile import inserted, is_better, reconcile
-from dispatcher.core.planning.repair import drivable
+from dispatcher.core.planning.repair import Upsets, drivable
 from dispatcher.core.planning.request import Request, build_request
 from dispatcher.core.planning.request.scope import MOST_STOPS, Draft, most_urgent, out_with_all
 from dispatcher.core.planning.solving import Answer
@@ -29,18 +28,11 @@ from dispatcher.core.state import OrderState, State
 from dispatcher.core.stops import orders_of, plan_event, without
 from dispatcher.core.timetable import Timetable
 from instances.text import MAX_NUMBER
-from solvers.features import Feature, in_words
-from solvers.registry import solver_class
 
 ROUTE_STRIDE = 7919  # a prime, so that improvements visit every route in a scattered order
 MOST_WEIGHED = 600  # stops in one forecast
 MOST_IMPROVED = 150  # on a mixed day, where the event loop takes longer to check them
 LEAST_GAP = 1e-3  # ticks between two forecasts
-
-# After these a vehicle's plan may break a rule, or be late where it was not.
-_UPSETS = (ev.OrderChanged, ev.WillFail, ev.Failed, ev.WillRest, ev.VehicleSet)
-_REPORTS = (ev.Overdue, ev.Served, ev.Collected, ev.Loaded)
-_NEW_MEANS = (ev.VehicleSet, ev.DepotSet, ev.Stranded)
 
 
 def queue_view(state: State, now: float) -> Queue:
@@ -58,10 +50,7 @@ class Replanning:
         self.solving = False
         self._next = math.inf
         self._deadlines = QueueDeadlines(emitter)
-        self._features: frozenset[Feature] | None = None  # None until they are worked out again
-        self._replaced: str | None = None  # the solver that another stands in for
-        # Vehicles whose plans need a look, each with whether it may have become late.
-        self._upset = dict.fromkeys(self._state.working, False)
+        self._methods, self._upsets = MethodChoice(emitter), Upsets(emitter)
         self._forecasts = ForecastTiming(emitter)
         self._guessed = False  # whether the last forecast had to guess when more orders come
         self.on_wall_clock = False  # forecasts are then made in the background
@@ -77,7 +66,7 @@ class Replanning:
 
     @property
     def method(self) -> Method:
-        return method_for(self._state, self._day_features())
+        return self._methods.current
 
     def next_time(self) -> float:
         if self.wanted or self.solving:
@@ -88,8 +77,7 @@ class Replanning:
         """Decide whether a replan is due now. Requests that come during a solve merge."""
         state, now = self._state, self._emitter.now
         self._next = math.inf
-        if self._upset:
-            self._repair()
+        self._repair()
         if self.wanted:
             return
         if self._cutoff() <= now and not self.solving:
@@ -197,8 +185,7 @@ class Replanning:
         self._apply(draft)
         if request.cause != ev.IMPROVEMENT:
             self._mark_stuck(request, reply)
-        if self._replaced:
-            self._features = None  # the orders that it could not handle may be done
+        self._methods.reconsider()
         return True
 
     def _record(self, request: Request, reply: Answer) -> None:
@@ -250,7 +237,7 @@ class Replanning:
         arrivals: Arrivals | None = None,
     ) -> Request:
         state, emitter, method = self._state, self._emitter, self.method
-        self._announce(method)
+        self._methods.announce()
         most_stops = MOST_WEIGHED if arrivals else MOST_STOPS
         if method.mixed and cause == ev.IMPROVEMENT:
             most_stops = MOST_IMPROVED
@@ -260,7 +247,7 @@ class Replanning:
             emitter.now,
             new,
             mixed=method.mixed or arrivals is not None,
-            features=self._day_features(),
+            features=self._methods.features,
             around=around,
             most_stops=most_stops,
             settled=out_with_all(state) if cause in ("policy", ev.FORECAST) else (),
@@ -278,19 +265,6 @@ class Replanning:
             seed=(state.start.seed * 1_000_003 + self._requests) % 2**31,
         )
 
-    def _day_features(self) -> frozenset[Feature]:
-        if self._features is None:
-            self._features = features_of(self._state)
-        return self._features
-
-    def _announce(self, method: Method) -> None:
-        chosen = self._state.settings.solver
-        replaced = chosen if method.solver != chosen else None
-        if replaced and replaced != self._replaced:
-            lacking = in_words(self._day_features() - solver_class(chosen).handles)
-            self._emitter.warn(f"{chosen} does not handle {lacking}, so {method.solver} stands in")
-        self._replaced = replaced
-
     def _apply(self, draft: Draft) -> None:
         state = self._state
         changed = {n: stops for n, stops in draft.items() if stops != state.vehicle_or_new(n).plan}
@@ -304,8 +278,7 @@ class Replanning:
     def _repair(self) -> None:
         """Mend the plans that events have upset, before any vehicle acts on them."""
         state, metric, now = self._state, self._emitter.metric, self._emitter.now
-        upset, self._upset = self._upset, {}
-        for name, delayed in upset.items():
+        for name, delayed in self._upsets.take().items():
             vehicle = state.vehicles[name]
             if not vehicle.plan:
                 continue
@@ -341,8 +314,6 @@ class Replanning:
         if isinstance(event, ev.Placed | ev.OrderChanged):
             order = state.orders[event.order]
             self._deadlines.watch(order)
-            if self._features is not None and not state.plain:
-                self._features |= features_of_order(state, order)
             if isinstance(event, ev.Placed):
                 return
             self._changed.add(order.id)
@@ -353,27 +324,12 @@ class Replanning:
             self._deadlines.watch(state.orders[event.order])
         elif isinstance(event, ev.SettingChanged) and event.name == "policy":
             self._policy = parse_policy(event.value)
-        if isinstance(event, (*_NEW_MEANS, ev.SettingChanged)):
-            self._features = None
         if (state.stuck or (self._planned_late and state.finite)) and self._frees_room(event):
             self.wanted = self.wanted or "room"
-        self._note_upset(event)
-
-    def _note_upset(self, event: ev.Event) -> None:
-        state = self._state
-        delays = isinstance(event, _UPSETS) or (
-            state.start.confirmed and isinstance(event, _REPORTS)
-        )
-        if delays or (not state.plain and isinstance(event, ev.Cancelled)):
-            order = state.orders.get(getattr(event, "order", None) or "")
-            names = [getattr(event, "vehicle", None), order and (order.carrier or order.vehicle)]
-            for name in names:
-                if name in state.vehicles:
-                    self._upset[name] = delays or self._upset.get(name, False)
 
     def _frees_room(self, event: ev.Event) -> bool:
         if isinstance(event, ev.Departed):
             return event.order is None and self._state.vehicles[event.vehicle].available
         if isinstance(event, ev.Pinned):
             return event.vehicle is None
-        return isinstance(event, (*_NEW_MEANS, ev.Available, ev.Cancelled, ev.Failed))
+        return isinstance(event, (*FLEET_CHANGES, ev.Available, ev.Cancelled, ev.Failed))
