@@ -56,7 +56,7 @@ def row(name: str, summary: dict[str, Any], unreachable: int) -> None:
 def jilin() -> None:
     fleet = ("--depot", "43.826,126.570", "--capacity", "40", "--vehicle-speed", "40")
     for depart in ("now", "patient"):
-        for solver in SOLVERS:
+        for solver in SOLVERS[:2]:
             flags = (*fleet, "--solver", solver, "--depart", depart)
             row(f"{solver}, {depart}", *replay(SHARED / "data/lade/jilin.csv", *flags))
 

@@ -14,6 +14,7 @@ from dispatcher.runtime.replay import Replay
 from dispatcher.simulate import simulate
 from feeds.messages import ChangeSetting
 from feeds.recording import load_recording
+from solvers import registry
 from solvers.base import Solver
 from tests.dispatcher.days import as_logged, audit, of, read, timeless
 from tests.dispatcher.processes import (
@@ -89,8 +90,7 @@ def test_no_process_is_left_behind_though_the_solver_is_busy(tmp_path, monkeypat
 async def test_switching_solver_does_not_wait_for_the_one_that_is_stuck(tmp_path, monkeypatch):
     install_moody_solver(tmp_path, monkeypatch)
     # Only the solver's process has the plug-in on its path, so a stand-in answers for it here.
-    monkeypatch.setattr(planner, "solver_class", lambda name: Solver)
-    monkeypatch.setattr("dispatcher.core.settings.changes.make_solver", lambda *_: None)
+    monkeypatch.setitem(registry._solvers, "moody", Solver)
     (tmp_path / "hang").touch()
     session = Replay(load_recording("demo"), Options(solver="moody"), pace=1e6)
     task = asyncio.create_task(session.run())
