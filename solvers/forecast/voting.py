@@ -31,6 +31,7 @@ CAUTION = 0.25  # the share of futures that may want a stop sooner than is advis
 # and for each delivery that leaves. So forecasts that come often are short.
 EFFORT, ARRIVAL_EFFORT, LEAVING_EFFORT = 3, 40, 500
 FIRST_HEAT, LATER_HEAT, LEAVING_HEAT = (1.0, 0.05), (0.5, 0.03), (1.0, 0.1)
+REMOVED = 10  # orders in an iteration
 LEAVING_SEARCHES = 2
 JUST_BEFORE = 1e-3  # ticks
 
@@ -59,7 +60,7 @@ class _Future:
         if self._act_by is not None:
             plan, heat = _without(plan, np.where(self._act_by < self._next, stay, go)), LATER_HEAT
         state = start(problem, plan, int(self._rng.integers(2**63)))
-        anneal(state, search, self._iterations, began, heat)
+        anneal(state, search, self._iterations, began, heat, REMOVED)
         self._plan = best_plan(state)
         links = state.links[: self._size + 1]
         # Where waiting has a cost, a plan means each stop to be as early as it can.
@@ -127,7 +128,7 @@ def _apart(
         if go.any():  # the others are planned again before they leave
             state.orders["passed_over"], state.orders["listed"] = stay, False
         iterations = LEAVING_EFFORT * int(go.sum()) + EFFORT * problem.size
-        anneal(state, search, iterations, began, LEAVING_HEAT)
+        anneal(state, search, iterations, began, LEAVING_HEAT, REMOVED)
         return state
 
     seeds = range(search.seed, search.seed + LEAVING_SEARCHES)

@@ -8,8 +8,6 @@ from solvers.base import Search, Solver
 from solvers.features import EVERY_FEATURE, Feature
 from solvers.problem import Plan, Problem
 
-REMOVED = 10
-
 
 class Lns(Solver, frozen=True, kw_only=True):
     """Ruin and recreate with annealing, from the current plan and with an eye on later orders."""
@@ -23,7 +21,7 @@ class Lns(Solver, frozen=True, kw_only=True):
     ] = 40
     removed: Annotated[
         int, Meta(description="orders that an iteration takes out, on average", ge=1, le=100)
-    ] = REMOVED
+    ] = 10
     lookahead: Annotated[
         bool, Meta(description="prefer plans that leave room for the orders still expected")
     ] = True

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from solvers.base import Progress, Search
-from solvers.lns import REMOVED
 from solvers.lns.anneal import LEAST_WORTH, advance
 from solvers.lns.arrays import best_plan, load
 from solvers.lns.lookahead import credit
@@ -85,9 +84,9 @@ def improve(
     iterations, heat = _budget(problem, search, effort)
 
     def search_from(seed: int) -> AnyArrays:
-        state = start(problem, first, seed, share, removed)
+        state = start(problem, first, seed, share)
         terms = search if seed == search.seed else replace(search, report=lambda progress: None)
-        anneal(state, terms, iterations, began, heat)
+        anneal(state, terms, iterations, began, heat, removed)
         return state
 
     if threads > 1 and (search.seconds or 0.0) >= LONG_SECONDS:
@@ -112,13 +111,11 @@ def _finished(problem: Problem, state: AnyArrays, seed: int, share: float) -> Pl
     return plan
 
 
-def start(
-    problem: Problem, plan: Plan, seed: int, share: float = 0.0, removed: int = REMOVED
-) -> AnyArrays:
+def start(problem: Problem, plan: Plan, seed: int, share: float = 0.0) -> AnyArrays:
     """The search's arrays, with the plan completed and the temperature's unit set."""
     state = load(problem, plan, seed)
     run = state.run[0]
-    run["credit"], run["turn_chance"], run["removed"] = share, TURN_CHANCE, removed
+    run["credit"], run["turn_chance"] = share, TURN_CHANCE
     advance(state, 1)
     if isinstance(state, MixedArrays):
         routes = state.routes[state.routes["stops"] > 0]
@@ -164,10 +161,16 @@ def _first_plan(problem: Problem, search: Search) -> Plan:
 
 
 def anneal(
-    state: AnyArrays, search: Search, iterations: int, began: float, heat: tuple[float, float]
+    state: AnyArrays,
+    search: Search,
+    iterations: int,
+    began: float,
+    heat: tuple[float, float],
+    removed: int,
 ) -> None:
     """Bursts follow the clock, but with a budget of iterations the result does not."""
     run, (hot, cold) = state.run[0], heat
+    run["removed"] = removed
     run["heat"], run["cooling"] = hot, (cold / hot) ** (1 / max(iterations, 1))
     done, burst = 0, FIRST_BURST
     while True:
