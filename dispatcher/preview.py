@@ -70,7 +70,7 @@ def _with_stand_ins(options: Options, recording: Recording, missing: list[str]) 
     orders = [message for message in recording.messages if isinstance(message, NewOrder)]
     if "depot" in missing:
         first = first_place(recording.fleet, recording.messages)
-        places = [order.place for order in orders] or [first] * bool(first)
+        places = [order.place for order in orders] or ([first] if first else [])
         x, y = (median(getattr(place, axis) for place in places) if places else 0 for axis in "xy")
         options = replace(options, depot=(y, x) if first and first.geographic else (x, y))
     if "capacity" in missing:

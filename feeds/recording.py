@@ -12,6 +12,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
@@ -92,7 +93,9 @@ def recording_of(instance: Instance) -> Recording:
 
 
 def load_recording(
-    name_or_path: str | Path, reading: Reading | None = None, fleet: str | Path | None = None
+    name_or_path: str | Path,
+    reading: Reading | None = None,
+    fleet: str | PathLike[str] | None = None,
 ) -> Recording:
     """Read a sample day, an instance file, a file of orders, or "-" for all of standard input.
 
@@ -144,7 +147,7 @@ def _file(path: Path, source: str, reading: Reading) -> _File:
         return _File(sheet, records, sheet.contents(records))
 
 
-def _fleet_file(path: str | Path, reading: Reading) -> _File:
+def _fleet_file(path: str | PathLike[str], reading: Reading) -> _File:
     own = dataclasses.replace(reading, of_vehicles=True, by_words=True, date=None)
     file = _file(Path(path), os.fspath(path), own)
     for name in ("amounts", "vehicles", "depots", "skills"):

@@ -64,8 +64,7 @@ class MixedProblem(Problem):
         """By node, how much more than the lowest priority an order counts."""
         levels = np.unique(self.priority[1 : self.size + 1])
         step = min(PRIORITY_STEP, MOST_WEIGHT ** (1 / max(1, len(levels) - 1)))
-        weight: Floats = step ** np.searchsorted(levels, self.priority)
-        return weight
+        return np.power(step, np.searchsorted(levels, self.priority), dtype=np.float64)
 
     @cached_property
     def owner(self) -> Ints:

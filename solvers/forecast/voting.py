@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from solvers.base import Progress, Search
 from solvers.forecast.futures import Prospect, draw, with_future
+from solvers.lns import Lns
 from solvers.lns.arrays import best_plan
 from solvers.lns.driver import anneal, standing, start
 from solvers.lns.records import AnyArrays
@@ -31,7 +32,7 @@ CAUTION = 0.25  # the share of futures that may want a stop sooner than is advis
 # and for each delivery that leaves. So forecasts that come often are short.
 EFFORT, ARRIVAL_EFFORT, LEAVING_EFFORT = 3, 40, 500
 FIRST_HEAT, LATER_HEAT, LEAVING_HEAT = (1.0, 0.05), (0.5, 0.03), (1.0, 0.1)
-REMOVED = 10  # orders in an iteration
+REMOVED = Lns().removed
 LEAVING_SEARCHES = 2
 JUST_BEFORE = 1e-3  # ticks
 

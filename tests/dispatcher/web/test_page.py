@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from dispatcher.web.driver.taps import AT_ONCE
 from tests.dispatcher.days import audit, read
 from tests.dispatcher.web.listening_day import listening, move
 
@@ -111,7 +112,7 @@ async def test_a_driver_works_through_a_route(open_day, phone):
     await expect(phone.signal).to_have_text("No signal · 2 to send")
     await phone.picture("4-offline")
     assert day.logged("serve", "order") == [first]
-    await asyncio.sleep(0.5)
+    await asyncio.sleep(AT_ONCE + 0.1)
     await phone.context.set_offline(False)
     await expect(phone.signal).to_have_text("Up to date")
     assert day.logged("serve", "order") == [first, third, fourth]

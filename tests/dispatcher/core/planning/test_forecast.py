@@ -7,7 +7,6 @@ from dispatcher.core.planning.forecast.arrivals import expected_arrivals
 from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.state import State
 from solvers.forecast import voting
-from solvers.lns import Lns
 from tests.dispatcher.days import delivery, of, order, run, shipment, start
 
 
@@ -82,18 +81,6 @@ def test_it_serves_every_kind_of_order_in_time(vehicles):
     events = day(orders, vehicles=vehicles, length=240)
     assert of(events, "forecast")
     assert [event.get("late", False) for event in of(events, "serve")] == [False] * len(orders)
-
-
-def test_a_forecast_searches_with_the_removals_of_lns(monkeypatch):
-    removed, anneal = set(), voting.anneal
-
-    def watched(state, *terms):
-        removed.add(state.run["removed"].item())
-        anneal(state, *terms)
-
-    monkeypatch.setattr(voting, "anneal", watched)
-    day(waves(1, (60, 120)), orders_until=120)
-    assert removed == {Lns().removed}
 
 
 def test_a_window_shorter_than_a_stop_leaves_no_time_to_hold():
