@@ -1,6 +1,7 @@
 """Likely later orders, drawn from those seen so far today."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,11 @@ from numpy.typing import NDArray
 from solvers.mixed import MixedProblem
 from solvers.problem import DEPOT, Plan
 from solvers.routes import Call, Stock
+
+# The weight of a place that has an open stop. Drawn as often as the rest, such places would make
+# waiting look better than it is, since many later orders come from places not seen yet.
+OPEN_PLACE = 0.4
+TRIES = 5  # draws for each order that is wanted
 
 
 class SeenOrder(NamedTuple):
@@ -21,7 +27,7 @@ class Prospect(NamedTuple):
 
     seen: tuple[SeenOrder, ...]
     times: tuple[float, ...]  # at which more become known; the first is the next chance to choose
-    orders: float  # how many at each, before those that could not be served in time are set aside
+    orders: float  # how many at each, before those whose windows will have passed are set aside
     relative: bool  # whether windows follow from when an order is placed, or from the time of day
 
 
@@ -32,16 +38,22 @@ def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) ->
     kinds: dict[tuple[int, bool], list[SeenOrder]] = {}
     for order in seen:
         kinds.setdefault(_kind(order), []).append(order)
+    places = [order.calls[-1].place for order in seen]
+    waiting = (problem.distance[places, 1 : problem.size + 1] == 0).any(axis=1)
+    chances = np.where(waiting, OPEN_PLACE, 1.0)
+
+    def placed_at(time: float, order: SeenOrder, timing: SeenOrder) -> list[Call] | None:
+        shift = time - timing.placed if prospect.relative else 0.0
+        return _placed_at(problem, time, order, timing, shift)
+
     for time in prospect.times:
-        count = int(prospect.orders + rng.random())
-        for index, share in zip(
-            rng.integers(len(seen), size=count), rng.random(count), strict=True
-        ):
-            alike = kinds[_kind(seen[index])]
-            other = alike[int(share * len(alike))]
-            shift = time - other.placed if prospect.relative else 0.0
-            if calls := _placed_at(problem, time, seen[index], other, shift):
-                orders.append(calls)
+        wanted = int(prospect.orders + rng.random())
+        picks = rng.choice(len(seen), TRIES * wanted, p=chances / chances.sum())
+        pairs = ((seen[index], kinds[_kind(seen[index])]) for index in picks)
+        drawn = ((order, alike[rng.integers(len(alike))]) for order, alike in pairs)
+        # The rate counts orders that can come now. Fewer of them still can at a later time.
+        likely = islice((pair for pair in drawn if placed_at(problem.now, *pair)), wanted)
+        orders += filter(None, (placed_at(time, *pair) for pair in likely))
     return orders
 
 

@@ -7,11 +7,14 @@ import numpy as np
 
 from dispatcher.core.planning.policies import Policy, Queue
 from dispatcher.core.state import State
+from solvers.problem import Floats
 
 # The next chance to choose is when this many more orders are likely, or this share of the open.
 FEW_ORDERS, SHARE_OF_OPEN = 4, 0.1
 RATE_SAMPLE = 30  # the latest orders, from which the rate is judged
 MOST_DRAWN = 120  # orders in one future
+GUESSED_BATCHES = 4  # after a single batch, at least this many more are expected
+LAST_SLOTS = 0.9  # the quantile of deadlines that stands for the last of the day
 BACKLOG_TICKS = 1.0  # a live day takes a moment to read the orders that were waiting for it
 
 
@@ -40,11 +43,11 @@ def expected_arrivals(state: State, policy: Policy, now: float) -> Arrivals | No
     if not guessed and whole_day and gaps[0] == gaps.max():  # the day may have begun long before
         gap = min(gap, float(gaps[1:] @ gaps[1:] / gaps[1:].sum()))
     if guessed:
-        gap = min(gap, (until - now) / 4)
-    span = max(gap, now - max(since, placed[-min(len(placed), RATE_SAMPLE)]))
-    rate = max(1, int((placed > now - span).sum())) / span
+        gap = min(gap, (until - now) / GUESSED_BATCHES)
+    rate = _rate(placed, gaps, gap, now)
     step = max(FEW_ORDERS, SHARE_OF_OPEN * state.open_orders) / rate
-    first = now + step if step > gap else max(placed[-1] + gap, now + gap / 4)
+    due = placed[-1] + gap  # the longer a batch is overdue, the longer it may yet take
+    first = now + step if step > gap else max(due, now + max(gap / 4, now - due))
     step = max(step, gap)
     first = min(first, until)
     # Orders count only once the policy has them planned.
@@ -56,9 +59,18 @@ def expected_arrivals(state: State, policy: Policy, now: float) -> Arrivals | No
     return Arrivals(times, min(rate * step, 2 * MOST_DRAWN), _relative(state), bool(guessed))
 
 
+def _rate(placed: Floats, gaps: Floats, gap: float, now: float) -> float:
+    """Of the latest orders, in whole batches. It falls once the next are overdue."""
+    first = int(np.searchsorted(placed, placed[-min(len(placed), RATE_SAMPLE)] - gap / 2))
+    span = max(gap, placed[-1] - placed[first] + min(gap, gaps[first]))
+    return float((len(placed) - first) / (span + max(0.0, now - placed[-1] - gap)))
+
+
 def _relative(state: State) -> bool:
     """Whether deadlines vary less from when their orders were placed than by the clock."""
     pairs = np.array([(it.placed, it.due) for it in state.recent if it.due < math.inf])
     if len(pairs) < 2 or pairs[0, 0] == pairs[-1, 0]:
         return state.settings.promise is not None or not len(pairs)
-    return bool(np.var(pairs[:, 1] - pairs[:, 0]) < np.var(pairs[:, 1]))
+    # With fixed slots, the early ones run out. That looks like movement, but the last stay put.
+    earlier, later = (np.quantile(half[:, 1], LAST_SLOTS) for half in np.array_split(pairs, 2))
+    return bool(earlier != later and np.var(pairs[:, 1] - pairs[:, 0]) < np.var(pairs[:, 1]))

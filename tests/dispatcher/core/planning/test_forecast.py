@@ -119,3 +119,27 @@ def test_the_horizon_follows_the_policy_and_ends_with_the_orders():
     assert arrivals(range(1, 31), 30, orders_until=40).times[-1] <= 40
     assert arrivals(range(1, 31), 30, orders_until=30) is None
     assert arrivals([0] * 20, 5) is None
+
+
+@pytest.mark.parametrize("overdue", [0, 0.5])
+def test_a_batch_that_is_overdue_is_still_expected(overdue):
+    expected = arrivals([70] * 50 + [77] * 50 + [84] * 50, 91 + overdue, orders_until=140)
+    assert expected.times[0] < 94
+    assert 45 < expected.orders <= 50
+
+
+def test_batches_at_uneven_times_count_one_by_one():
+    assert arrivals([10] * 50 + [22] * 50 + [31] * 50, 31).orders == pytest.approx(50)
+
+
+def test_fixed_slots_that_run_out_are_not_taken_to_move_with_the_orders():
+    def relative(dues):
+        running = Dispatch(State(start()))
+        for time in (100, 200, 300, 400):
+            running.move_to(time)
+            for number, due in enumerate(dues(time)):
+                running.receive(order(f"o{time}-{number}", 1, time=time, due=due))
+        return expected_arrivals(running.state, parse_policy("online"), 400).relative
+
+    assert not relative(lambda time: [time + 50] * 8 + [600] * 2)
+    assert relative(lambda time: [time + 50] * 8 + [time + 200] * 2)
