@@ -101,6 +101,7 @@ def workday(args: Any) -> None:
     table.pyvrp_in_the_time_of(ours, **PATIENT)
     table.row("insertion, patient", solver="insertion", **PATIENT)
     table.row("lns, now", rules="workday")
+    table.row("lns, forecast", rules="workday", depart="forecast")
 
 
 def open_rules(args: Any) -> None:

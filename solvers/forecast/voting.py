@@ -30,7 +30,7 @@ CAUTION = 0.25  # the share of futures that may want a stop sooner than is advis
 
 # Iterations for each stop of a future, for each order that is expected before the next forecast,
 # and for each delivery that leaves. So forecasts that come often are short.
-EFFORT, ARRIVAL_EFFORT, LEAVING_EFFORT = 3, 40, 500
+EFFORT, ARRIVAL_EFFORT, LEAVING_EFFORT = 3, 40, 900
 FIRST_HEAT, LATER_HEAT, LEAVING_HEAT = (1.0, 0.05), (0.5, 0.03), (1.0, 0.1)
 REMOVED = Lns().removed
 LEAVING_SEARCHES = 2
