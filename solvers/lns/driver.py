@@ -32,6 +32,7 @@ SPREADING_EFFORT = 30  # iterations for each trip after a vehicle's first
 # An iteration costs more on a mixed day, so a few new orders do not earn the effort of all.
 LEAST_STOPS, STOPS_FOR_EACH_NEW = 30, 10
 TURN_CHANCE = 0.05  # of turning a route round in place of removing strings
+START_SECONDS, MOST_STARTS = 0.02, 4  # the least time of a fresh start, for each stop
 LONG_SECONDS = 0.5  # a shorter search gains too little from more heat or a second thread
 
 
@@ -82,12 +83,26 @@ def improve(
         return problem.current()
     first, share = _first_plan(problem, search), credit(problem) if lookahead else 0.0
     iterations, heat = _budget(problem, search, effort)
+    starts = _starts(problem, search)
+    seconds = search.seconds and search.seconds / starts
 
     def search_from(seed: int) -> AnyArrays:
-        state = start(problem, first, seed, share)
-        terms = search if seed == search.seed else replace(search, report=lambda progress: None)
-        anneal(state, terms, iterations, began, heat, removed)
-        return state
+        states: list[AnyArrays] = []
+        earlier = latest = Progress(0, math.inf)
+
+        def report(progress: Progress) -> None:
+            nonlocal latest
+            best = min(progress.best, earlier.best)
+            latest = Progress(earlier.iteration + progress.iteration, best)
+            if seed == search.seed:
+                search.report(latest)
+
+        terms = replace(search, seconds=seconds, report=report)
+        for done in range(starts):
+            states.append(start(problem, first, seed + done * threads, share))
+            anneal(states[-1], terms, iterations, began + done * (seconds or 0), heat, removed)
+            earlier = latest
+        return min(states, key=standing)
 
     if threads > 1 and (search.seconds or 0.0) >= LONG_SECONDS:
         with ThreadPoolExecutor(threads - 1) as pool:
@@ -143,6 +158,16 @@ def _budget(problem: Problem, search: Search, effort: int) -> tuple[int, tuple[f
     # A short search could not make up for melting a good plan.
     long = last if search.seconds is None else search.seconds >= LONG_SECONDS
     return effort * stops, MIXED_HEAT if long or 2 * new > size else HEAT
+
+
+def _starts(problem: Problem, search: Search) -> int:
+    """Unequal fixed costs settle early in a search which vehicles drive, and partly by luck. So
+    one with time to spare starts afresh several times."""
+    terms = problem.terms if isinstance(problem, MixedProblem) else ()
+    if len({it.fixed_cost for it in terms} - {0.0}) < 2:
+        return 1
+    starts = (search.seconds or 0.0) / max(LONG_SECONDS, START_SECONDS * problem.size)
+    return min(max(int(starts), 1), MOST_STARTS)
 
 
 def standing(state: AnyArrays) -> tuple[float, ...]:

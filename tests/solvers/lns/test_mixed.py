@@ -7,7 +7,7 @@ import pytest
 
 from solvers.base import Search
 from solvers.check import fault
-from solvers.lns import Lns
+from solvers.lns import Lns, driver
 from solvers.lns.anneal import advance
 from solvers.lns.arrays import best_plan
 from solvers.lns.driver import complete, start
@@ -91,3 +91,21 @@ def test_a_seed_repeats():
     assert Lns(effort=1).solve(problem, Search(4)) == Lns(effort=1, threads=2).solve(
         problem, Search(4)
     )
+
+
+@pytest.mark.parametrize(("fixed_costs", "starts"), [((5, 5, 5), 1), ((5, 9, 20), 4)])
+def test_a_long_search_starts_afresh_where_fixed_costs_differ(fixed_costs, starts, monkeypatch):
+    problem, budgets, reports = mixed_problem(8), [], []
+    costs = (*fixed_costs, 0)
+    terms = tuple(it._replace(fixed_cost=c) for it, c in zip(problem.terms, costs, strict=True))
+    problem, anneal = replace(problem, terms=terms), driver.anneal
+
+    def counted(state, search, *rest):
+        budgets.append(search.seconds)
+        anneal(state, replace(search, seconds=None), *rest)
+
+    monkeypatch.setattr(driver, "anneal", counted)
+    plan = Lns(effort=1).solve(problem, Search(4, 10.0, reports.append))
+    assert fault(problem, plan) is None
+    assert budgets == [10 / starts] * starts
+    assert [it.iteration for it in reports] == sorted(it.iteration for it in reports)
