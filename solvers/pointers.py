@@ -32,7 +32,7 @@ ROW = 4  # an array's address, then the sizes of up to three axes
 
 def addresses(arrays: Iterable[NDArray[Any]]) -> NDArray[np.int64]:
     """The last field of the tuple, from the others, which must be contiguous."""
-    rows = [(array.__array_interface__["data"][0], *array.shape, 0, 0)[:ROW] for array in arrays]
+    rows = [(array.ctypes.data, *array.shape, 0, 0)[:ROW] for array in arrays]
     return np.array(rows, np.int64)
 
 

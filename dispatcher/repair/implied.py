@@ -28,7 +28,7 @@ class ImpliedEvents:
         self._emitter, self._state, self._actions = emitter, emitter.state, VehicleActions(emitter)
         self._last_named: dict[str, float] = {}  # by vehicle
         self._latest = -math.inf
-        emitter.listeners.append(self._note)
+        emitter.listen(self._note, new_orders=True)
 
     def emit_before(self, event: ev.Event) -> None:
         """The day must know every order and vehicle that the event names."""

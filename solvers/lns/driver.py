@@ -102,7 +102,7 @@ def improve(
             states.append(start(problem, first, seed + done * threads, share))
             anneal(states[-1], terms, iterations, began + done * (seconds or 0), heat, removed)
             earlier = latest
-        return min(states, key=standing)
+        return min(states, key=standing) if starts > 1 else states[0]
 
     if threads > 1 and (search.seconds or 0.0) >= LONG_SECONDS:
         with ThreadPoolExecutor(threads - 1) as pool:

@@ -44,7 +44,7 @@ class Driving:
         self._wake_of: dict[str, float] = {}
         self._awake = dict.fromkeys(self._state.vehicles)  # a set that keeps its order
         self._short: bool | None = None  # worked out once an instant, as it looks at every route
-        emitter.listeners.append(self._notice)
+        emitter.listen(self._notice)
 
     def next_time(self) -> float:
         return self._emitter.now if self._awake else self._next_wake()

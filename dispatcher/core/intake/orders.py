@@ -87,13 +87,12 @@ class OrderMessages:
         emitter.emit(ev.Pinned(t=now, order=order.id, vehicle=message.vehicle, origin=origin))
 
     def _warn(self, message: msg.NewOrder | msg.ChangeOrder, order: Order) -> None:
-        source = message.origin
-        where = f"{source.source}:{source.line}: " if source and source.line else ""
         for doubt in doubts_about(self._state, order):
-            self._emitter.warn(f"{where}order {order.id!r} {doubt}")
+            self._emitter.warn(f"{_where(message)}order {order.id!r} {doubt}")
         for text in set_aside(self._state, message, order):
             if text not in self._said:
                 self._said.add(text)
+                where = _where(message)
                 self._emitter.warn(f"{where}{text}; so also for others like order {order.id!r}")
 
     def _spare_the_wait(self, order: OrderState) -> None:
@@ -107,3 +106,8 @@ class OrderMessages:
             self._emitter.emit(
                 ev.WillFail(t=now, order=order.id, reason=WINDOW_PUT_BACK, retry=opens)
             )
+
+
+def _where(message: msg.Message) -> str:
+    source = message.origin
+    return f"{source.source}:{source.line}: " if source and source.line else ""

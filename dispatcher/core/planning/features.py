@@ -31,7 +31,7 @@ class MethodChoice:
         self._emitter, self._state = emitter, emitter.state
         self._features: frozenset[Feature] | None = None  # None until they are worked out again
         self._replaced: str | None = None  # the solver that another stands in for
-        emitter.listeners.append(self._notice)
+        emitter.listen(self._notice, new_orders=True)
 
     @property
     def features(self) -> frozenset[Feature]:

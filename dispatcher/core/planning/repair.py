@@ -20,7 +20,7 @@ class Upsets:
     def __init__(self, emitter: Emitter) -> None:
         self._state = emitter.state
         self._vehicles = dict.fromkeys(self._state.working, False)
-        emitter.listeners.append(self._notice)
+        emitter.listen(self._notice)
 
     def take(self) -> dict[str, bool]:
         """The vehicles whose plans need a look, each with whether it may have become late."""

@@ -62,7 +62,7 @@ class Replanning:
         self._requests = self._state.totals.replans
         for order in self._state.queue.values():
             self._deadlines.watch(order)
-        emitter.listeners.append(self._notice)
+        emitter.listen(self._notice, new_orders=True)
 
     @property
     def method(self) -> Method:
@@ -311,7 +311,7 @@ class Replanning:
 
     def _notice(self, event: ev.Event) -> None:
         state = self._state
-        if isinstance(event, ev.Placed | ev.OrderChanged):
+        if isinstance(event, ev.OrderEvent):
             order = state.orders[event.order]
             self._deadlines.watch(order)
             if isinstance(event, ev.Placed):

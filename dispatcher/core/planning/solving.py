@@ -143,7 +143,7 @@ def _align(problem: Problem, plan: Plan) -> Plan:
     for index in range(len(plan)):
         groups[problem.likeness[min(index, len(problem.vehicles))]].append(index)
     owner, aligned = problem.owner.tolist(), list(plan)
-    for alike in groups.values():
+    for alike in (group for group in groups.values() if len(group) > 1):
         shared = Counter((index, owner[s]) for index in alike for s in plan[index] if s > 0)
         routes, vehicles = dict.fromkeys(alike), dict.fromkeys(alike)
         for (route, vehicle), _ in shared.most_common():

@@ -12,7 +12,7 @@ class ForecastTiming:
     def __init__(self, emitter: Emitter) -> None:
         self._emitter, self._state = emitter, emitter.state
         self._stale = True  # whether plans have changed that the last forecast has not seen
-        emitter.listeners.append(self._notice)
+        emitter.listen(self._notice)
 
     @property
     def active(self) -> bool:
