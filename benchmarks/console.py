@@ -171,7 +171,8 @@ def key_presses(
         return lambda lines: re.findall(pattern, "\n".join(lines))
 
     # Selecting redraws the map and the detail pane; zooming redraws every route.
-    selected, zoom = found(r"│ (v\d+)  \w[^│]* (?:load \d|until )"), found(r"Map ─+( ×[\d.]+)?")
+    selected = found(r"│ (v\d+)  \w[^│]* (?:load \d|until | {20}[│┃])")  # Detail's first line
+    zoom = found(r"Map ─+( ×[\d.]+)?")
     keys = [("j", selected), (">", zoom), ("j", selected), ("k", selected), ("<", zoom)]
     print(f"key to screen, median, 95th percentile and most of {PRESSES} (ms)")
     for size in SIZES:
