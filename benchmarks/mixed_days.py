@@ -120,12 +120,12 @@ def jilin(args: Any, folder: Path) -> None:
 
 
 def plain(args: Any, folder: Path) -> None:
-    print("\nThe Kilby days under lns, the quickest of three runs; and a first run of the demo")
+    print("\nThe Kilby days under lns, each the quickest of nine runs; and a first run of the demo")
     print("| checkout | distance | solver s | first run s |")
     paths = [path for path in sorted(SHARED.glob("data/kilby/*.vrp")) if "big" not in path.name]
-    runs = [[python("-c", KILBY, *paths, tree=tree) for _, tree in _trees(args)] for _ in range(3)]
+    runs = [[python("-c", KILBY, *paths, tree=tree) for _, tree in _trees(args)] for _ in range(9)]
     for (name, tree), its in zip(_trees(args), zip(*runs, strict=True), strict=True):
-        days = min(map(json.loads, its), key=lambda days: sum(seconds for _, seconds in days))
+        days = [min(day) for day in zip(*map(json.loads, its), strict=True)]
         began, cache = time.perf_counter(), str(folder / name)
         python("-m", "dispatcher", "replay", "demo", "--headless", tree=tree, NUMBA_CACHE_DIR=cache)
         first, (distances, seconds) = time.perf_counter() - began, zip(*days, strict=True)

@@ -87,10 +87,11 @@ class Problem:
     @cached_property
     def owner(self) -> Ints:
         """The index of the vehicle whose current route holds each node, or -1."""
-        owner = np.full(len(self.demand), -1, dtype=np.int64)
+        owner = [-1] * len(self.demand)
         for index, vehicle in enumerate(self.vehicles):
-            owner[list(vehicle.route)] = index
-        return owner
+            for node in vehicle.route:
+                owner[node] = index
+        return np.array(owner, dtype=np.int64)
 
     @cached_property
     def likeness(self) -> list[int]:

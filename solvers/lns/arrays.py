@@ -96,8 +96,8 @@ def load(problem: Problem, plan: Plan, seed: int) -> AnyArrays:
         neighbours=np.empty((size + 1, min(NEIGHBOURS, size)), np.uint32),
         links=links,
         routes=routes,
-        kept_links=links.copy(),
-        kept_routes=routes.copy(),
+        kept_links=_copy(links),
+        kept_routes=_copy(routes),
         best=best,
         touched=np.empty(count, np.uint32),
         pending=np.empty(size, np.uint32),
@@ -254,3 +254,8 @@ def _matrix(values: Floats) -> Floats:
     view = np.ascontiguousarray(values, np.float64).view()
     view.flags.writeable = False
     return view
+
+
+def _copy(records: rec.Records) -> rec.Records:
+    """As bytes, since numpy copies records field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
