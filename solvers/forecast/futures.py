@@ -34,7 +34,8 @@ class Prospect(NamedTuple):
 def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) -> list[list[Call]]:
     """The stops of each order of one future. Each has the place and size of one order that has
     been seen, and the window of another of its kind."""
-    seen, orders = prospect.seen, []
+    seen = prospect.seen
+    orders: list[list[Call]] = []
     kinds: dict[tuple[int, bool], list[SeenOrder]] = {}
     for order in seen:
         kinds.setdefault(_kind(order), []).append(order)

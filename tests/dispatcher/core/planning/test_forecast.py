@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 
 from dispatcher.core.dispatch import Dispatch
@@ -7,7 +8,10 @@ from dispatcher.core.planning.forecast.arrivals import expected_arrivals
 from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.state import State
 from solvers.forecast import voting
+from solvers.forecast.futures import Prospect, SeenOrder, draw
+from solvers.routes import Call
 from tests.dispatcher.days import delivery, of, order, run, shipment, start
+from tests.solvers.mixed_problems import mixed_problem
 
 
 @pytest.fixture(autouse=True)
@@ -143,3 +147,10 @@ def test_fixed_slots_that_run_out_are_not_taken_to_move_with_the_orders():
 
     assert not relative(lambda time: [time + 50] * 8 + [600] * 2)
     assert relative(lambda time: [time + 50] * 8 + [time + 200] * 2)
+
+
+def test_windows_that_have_passed_do_not_lessen_the_orders_of_a_future():
+    problem = mixed_problem(0, spare=3)
+    passed, to_come = (SeenOrder(0.0, (Call(1, 0.0, problem.now + left),)) for left in (-1, 900))
+    prospect = Prospect((passed, to_come), (problem.now + 1,), 40, relative=False)
+    assert len(draw(problem, prospect, np.random.default_rng(0))) == 40
