@@ -73,6 +73,8 @@ class _Future:
 
 def advise(problem: MixedProblem, prospect: Prospect, search: Search) -> Advice | None:
     """None if it was stopped. Without a limit in seconds, any number of cores gives the same."""
+    if not problem.size:  # all goods are on the road
+        return Advice({}, None)
     deliveries, later = _deliveries(problem, problem.size), prospect.times[0]
     go, stay = np.zeros((2, problem.size + 1), np.bool_)
     rounds = ROUNDS if deliveries.any() else 1

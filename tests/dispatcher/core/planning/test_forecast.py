@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.planning.forecast.arrivals import expected_arrivals
 from dispatcher.core.planning.policies import parse_policy
 from dispatcher.core.state import State
+from solvers.base import Search
 from solvers.forecast import voting
 from solvers.forecast.futures import Prospect, SeenOrder, draw
 from solvers.routes import Call
@@ -154,3 +156,9 @@ def test_windows_that_have_passed_do_not_lessen_the_orders_of_a_future():
     passed, to_come = (SeenOrder(0.0, (Call(1, 0.0, problem.now + left),)) for left in (-1, 900))
     prospect = Prospect((passed, to_come), (problem.now + 1,), 40, relative=False)
     assert len(draw(problem, prospect, np.random.default_rng(0))) == 40
+
+
+def test_a_forecast_with_all_goods_on_the_road_is_no_failure():
+    prospect = Prospect((), (90.0,), 1.0, relative=False)
+    empty = replace(mixed_problem(0), size=0, calls=(), vehicles=())
+    assert voting.advise(empty, prospect, Search()) == ({}, None)
