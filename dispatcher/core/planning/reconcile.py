@@ -11,7 +11,7 @@ from dispatcher.core.planning.request import Request, build_request
 from dispatcher.core.planning.request.scope import MOST_QUEUED, Draft, bound_to, spares
 from dispatcher.core.planning.solving import Answer, answer
 from dispatcher.core.state import OrderState, State, Stop, VehicleState
-from dispatcher.core.stops import AT_ORDERS, Stops, orders_of, tidy, without
+from dispatcher.core.stops import AT_ORDERS, Stops, orders_of, tidy, to_load, without
 from dispatcher.core.timetable import Timetable
 
 NEARBY_STOPS = 150  # how much of the plan an insertion on the event loop looks at
@@ -51,6 +51,8 @@ def reconcile(state: State, metric: Metric, now: float, request: Request, reply:
         vehicle = state.vehicles[name]
         stops = _without_past_loading(request, index, vehicle, stops)
         wanted = tuple([stop for stop in stops if movable(stop, name)])
+        if _was_at_its_depot(state, request, vehicle, wanted):
+            wanted = wanted[1:]
         route = orders_of(wanted)
         bound = {stop for stop in vehicle.route if bound_to(state.orders[stop])}
         if not bound.issubset(route):
@@ -127,6 +129,12 @@ def _without_past_loading(
     stood_at = request.stops.get(request.outline.vehicles[index].start)
     left = stood_at and (vehicle.site.role, vehicle.site.id) != stood_at
     return stops[1:] if left and stops[:1] == (stood_at,) else stops
+
+
+def _was_at_its_depot(state: State, request: Request, vehicle: VehicleState, stops: Stops) -> bool:
+    """Whether the stops begin with a depot visit that the vehicle has made meanwhile."""
+    made = vehicle.last_back > request.outline.now and not vehicle.picked
+    return made and bool(stops) and stops[0].kind == "depot" and not to_load(state, stops[1:])
 
 
 def _is_no_use(state: State, vehicle: VehicleState, route: tuple[str, ...]) -> bool:

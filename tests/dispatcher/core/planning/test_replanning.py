@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from dispatcher.core.dispatch import Dispatch
 from dispatcher.core.planning.solving import answer
 from dispatcher.core.state import State
 from solvers.base import Solver
-from tests.dispatcher.days import as_logged, of, order, start
+from tests.dispatcher.days import as_logged, delivery, of, order, shipment, start
 
 
 class Saying(Solver, frozen=True):
@@ -76,3 +78,21 @@ def test_an_order_that_cannot_wait_for_a_slow_solver_is_inserted():
     day.settle()
     day.run_to(100)
     assert of(as_logged(day.take_events()), "serve", "t", "late") == [(30, None)]
+
+
+def test_a_stale_plan_sends_no_vehicle_back_to_a_depot_that_it_has_been_to_meanwhile():
+    day, request = asking(shipment("s", 3, 30), vehicles=1)
+    day.replanning.accept(request, answer(request))
+    day.settle()
+    day.move_to(1)
+    day.receive(delivery("a", 20))
+    day.receive(delivery("b", 25))
+    assert day.replan_due()
+    request = day.replanning.request()
+    day.replanning.accept(request, answer(request))
+    stale = day.replanning.improvement()
+    reply = answer(stale)
+    assert reply.routes[0][0].kind == "depot"
+    day.run_to(10)  # it has collected, loaded at the depot and left again
+    day.replanning.accept(replace(stale, cause="asked"), reply)
+    assert [stop.kind for stop in day.state.vehicles["v1"].plan] == ["order", "order"]
