@@ -42,6 +42,7 @@ def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) ->
     places = [order.calls[-1].place for order in seen]
     waiting = (problem.distance[places, 1 : problem.size + 1] == 0).any(axis=1)
     chances = np.where(waiting, OPEN_PLACE, 1.0)
+    chances /= chances.sum()
 
     def placed_at(time: float, order: SeenOrder, timing: SeenOrder) -> list[Call] | None:
         shift = time - timing.placed if prospect.relative else 0.0
@@ -49,7 +50,7 @@ def draw(problem: MixedProblem, prospect: Prospect, rng: np.random.Generator) ->
 
     for time in prospect.times:
         wanted = int(prospect.orders + rng.random())
-        picks = rng.choice(len(seen), TRIES * wanted, p=chances / chances.sum())
+        picks = rng.choice(len(seen), TRIES * wanted, p=chances)
         pairs = ((seen[index], kinds[_kind(seen[index])]) for index in picks)
         drawn = ((order, alike[rng.integers(len(alike))]) for order, alike in pairs)
         # The rate counts orders that can come now. Fewer of them still can at a later time.

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -84,25 +85,17 @@ def improve(
     first, share = _first_plan(problem, search), credit(problem) if lookahead else 0.0
     iterations, heat = _budget(problem, search, effort)
     starts = _starts(problem, search)
-    seconds = search.seconds and search.seconds / starts
+
+    def search_once(seed: int, terms: Search, since: float) -> AnyArrays:
+        state = start(problem, first, seed, share)
+        anneal(state, terms, iterations, since, heat, removed)
+        return state
 
     def search_from(seed: int) -> AnyArrays:
-        states: list[AnyArrays] = []
-        earlier = latest = Progress(0, math.inf)
-
-        def report(progress: Progress) -> None:
-            nonlocal latest
-            best = min(progress.best, earlier.best)
-            latest = Progress(earlier.iteration + progress.iteration, best)
-            if seed == search.seed:
-                search.report(latest)
-
-        terms = replace(search, seconds=seconds, report=report)
-        for done in range(starts):
-            states.append(start(problem, first, seed + done * threads, share))
-            anneal(states[-1], terms, iterations, began + done * (seconds or 0), heat, removed)
-            earlier = latest
-        return min(states, key=standing) if starts > 1 else states[0]
+        terms = search if seed == search.seed else replace(search, report=lambda progress: None)
+        if starts == 1:
+            return search_once(seed, terms, began)
+        return _best_of(search_once, range(seed, seed + starts * threads, threads), terms, began)
 
     if threads > 1 and (search.seconds or 0.0) >= LONG_SECONDS:
         with ThreadPoolExecutor(threads - 1) as pool:
@@ -111,6 +104,28 @@ def improve(
     else:
         state = search_from(search.seed)
     return _finished(problem, state, search.seed, share)
+
+
+def _best_of(
+    search_once: Callable[[int, Search, float], AnyArrays],
+    seeds: range,
+    search: Search,
+    began: float,
+) -> AnyArrays:
+    """A search from each seed in turn. They share the seconds, and report as one."""
+    seconds, states = (search.seconds or 0.0) / len(seeds), []
+    earlier = latest = Progress(0, math.inf)
+
+    def report(progress: Progress) -> None:
+        nonlocal latest
+        latest = Progress(earlier.iteration + progress.iteration, min(progress.best, earlier.best))
+        search.report(latest)
+
+    terms = replace(search, seconds=seconds, report=report)
+    for done, seed in enumerate(seeds):
+        states.append(search_once(seed, terms, began + done * seconds))
+        earlier = latest
+    return min(states, key=standing)
 
 
 def _finished(problem: Problem, state: AnyArrays, seed: int, share: float) -> Plan:

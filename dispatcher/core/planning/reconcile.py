@@ -49,10 +49,8 @@ def reconcile(state: State, metric: Metric, now: float, request: Request, reply:
     decided = given.union(request.orders, request.bumped)
     for index, (name, stops) in enumerate(zip(request.vehicles, reply.routes, strict=False)):
         vehicle = state.vehicles[name]
-        stops = _without_past_loading(request, index, vehicle, stops)
         wanted = tuple([stop for stop in stops if movable(stop, name)])
-        if _was_at_its_depot(state, request, vehicle, wanted):
-            wanted = wanted[1:]
+        wanted = _without_past_visits(state, request, index, stops, wanted)
         route = orders_of(wanted)
         bound = {stop for stop in vehicle.route if bound_to(state.orders[stop])}
         if not bound.issubset(route):
@@ -122,19 +120,20 @@ def is_better(state: State, metric: Metric, now: float, draft: Draft) -> bool:
     return orders >= 0 and next((it for it in change if abs(it) > LEAST_GAIN), 0.0) < 0
 
 
-def _without_past_loading(
-    request: Request, index: int, vehicle: VehicleState, stops: Stops
+def _without_past_visits(
+    state: State, request: Request, index: int, answered: Stops, wanted: Stops
 ) -> Stops:
-    """A vehicle that has left its depot meanwhile does not turn round to load more."""
+    """A vehicle does not turn round for a depot that it has left, or has been to, meanwhile.
+    `wanted` is what remains of the `answered` stops."""
+    vehicle = state.vehicles[request.vehicles[index]]
     stood_at = request.stops.get(request.outline.vehicles[index].start)
     left = stood_at and (vehicle.site.role, vehicle.site.id) != stood_at
-    return stops[1:] if left and stops[:1] == (stood_at,) else stops
-
-
-def _was_at_its_depot(state: State, request: Request, vehicle: VehicleState, stops: Stops) -> bool:
-    """Whether the stops begin with a depot visit that the vehicle has made meanwhile."""
-    made = vehicle.last_back > request.outline.now and not vehicle.picked
-    return made and bool(stops) and stops[0].kind == "depot" and not to_load(state, stops[1:])
+    if left and answered[:1] == wanted[:1] == (stood_at,):
+        wanted = wanted[1:]
+    was_back = vehicle.last_back > request.outline.now and not vehicle.picked
+    if was_back and wanted and wanted[0].kind == "depot" and not to_load(state, wanted[1:]):
+        wanted = wanted[1:]
+    return wanted
 
 
 def _is_no_use(state: State, vehicle: VehicleState, route: tuple[str, ...]) -> bool:
