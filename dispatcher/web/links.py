@@ -17,6 +17,7 @@ from instances.model import InputError
 
 PAGES = "/d/"  # short, since every character makes the QR code larger
 SIGNATURE_BYTES = 16
+QUIET = 60.0  # real seconds of silence that mean a closed page, or no signal
 
 
 class _Kept(msgspec.Struct):
@@ -28,8 +29,6 @@ class _Kept(msgspec.Struct):
 
 
 class DriverLinks:
-    QUIET = 60.0  # real seconds of silence that mean a closed page, or no signal
-
     def __init__(self, path: Path, base: str, fresh: bool, cautions: Sequence[str] = ()) -> None:
         """`fresh` is for a new day, which an earlier day's links must not open."""
         self.path, self.cautions, self._base = path, list(cautions), base
@@ -71,6 +70,10 @@ class DriverLinks:
         """Real seconds since the driver's page last asked or reported; None if it never has."""
         when = self._kept.heard.get(vehicle)
         return None if when is None else max(0.0, time.time() - when)
+
+    def in_touch(self, vehicle: str) -> bool:
+        silence = self.silent_for(vehicle)
+        return silence is not None and silence <= QUIET
 
     def sign(self, *words: str) -> str:
         """A text that only this day can make of these words."""

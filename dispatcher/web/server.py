@@ -92,7 +92,6 @@ class Server:
             stack.callback(stream.close)
             await runner.setup()
             stack.push_async_callback(runner.cleanup)
-            stack.callback(drivers.stop)
             requests = runner.server
             assert requests is not None
             listener = await asyncio.get_running_loop().create_server(
@@ -103,6 +102,7 @@ class Server:
                 ssl_handshake_timeout=TIME_TO_PROVE if self._tls else None,
             )
             stack.callback(listener.close)
+            stack.push_async_callback(drivers.close)
             await stream.follow()
 
     def close(self) -> None:

@@ -169,7 +169,7 @@ def last_heard(view: View, vehicle: VehicleState) -> Span:
     at_work = vehicle.id in view.state.working
     if links is None or seconds is None:
         return NEVER, "warn" if at_work else "dim"
-    if seconds <= links.QUIET:
+    if links.in_touch(vehicle.id):
         return "<1m", "good"
     minutes = int(seconds // 60)
     return f"{minutes}m" if minutes < 120 else f"{minutes // 60}h", "warn" if at_work else "dim"

@@ -22,6 +22,7 @@ from dispatcher.web.routing import Refusal, Route, answer, body_of
 
 LONGEST_WAIT = 20.0  # real seconds after which a page is answered although nothing has changed
 LOOK_AGAIN = 1.0  # real seconds at most; at random, so that pages never hold the day up together
+LAST_CALL = 5.0  # real seconds in which pages hear of the end; one without signal asks every 3
 MOST_WAITING = 10  # pages of one link
 LARGEST_TAP = 256 * 1024  # bytes, with room for a loading of thousands of parcels
 
@@ -54,8 +55,12 @@ class DriverRoutes:
             Route("POST", f"{link}/taps", self.post_tap, "A driver's report", TapAnswer, Tap),
         ]
 
-    def stop(self) -> None:
+    async def close(self) -> None:
+        """Answer the pages that wait. If the day has ended, give the others time to ask."""
         self._stopped.set()
+        live = self._live
+        if live.state.ended and any(map(self._links.in_touch, live.state.vehicles)):
+            await live.source.tasks.unless_stopped(asyncio.sleep(LAST_CALL))
 
     async def get_page(self, request: web.Request) -> web.Response:
         # It holds nothing of the day, so a phone may keep it.

@@ -3,6 +3,7 @@ import itertools
 
 import pytest
 
+from tests.dispatcher.processes import PATIENCE
 from tests.dispatcher.web.listening_day import TOKEN, listening
 
 
@@ -15,6 +16,12 @@ def token(monkeypatch):
 def no_compiling(monkeypatch):
     """These days are planned by hand, and would load the search for nothing."""
     monkeypatch.setattr("dispatcher.runtime.jobs.prepare", lambda *arguments: None)
+
+
+@pytest.fixture
+def long_last_call(monkeypatch):
+    """So that no test races the server's close, and one that waits for it fails."""
+    monkeypatch.setattr("dispatcher.web.driver.routes.LAST_CALL", 10 * PATIENCE)
 
 
 @pytest.fixture

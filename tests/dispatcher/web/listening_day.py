@@ -85,7 +85,8 @@ class ListeningDay:
         return await self.call("POST", f"{self.links.link(vehicle)}/taps", tap, token=None)
 
     def logged(self, kind, *keys):
-        return of(read(self.log), kind, *keys)
+        """What is in the journal, without the last lines if the day does not show them yet."""
+        return of(read(self.log)[: len(self.live.history) or None], kind, *keys)
 
 
 def read_token(log):

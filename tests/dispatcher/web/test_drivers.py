@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from tests.dispatcher.processes import PATIENCE
 from tests.dispatcher.web.listening_day import listening, move, order
 
 
@@ -118,3 +119,23 @@ async def test_a_link_outlives_a_resume_and_so_does_its_withdrawal(tmp_path, qui
         assert statuses == [200, 401, 200]
         anna, bo = await day.get("/vehicles")
         assert (anna["silent_for"] >= 0, bo["silent_for"]) == (True, None)
+
+
+async def test_a_page_that_asks_just_after_the_end_is_told_of_it(open_day, long_last_call):
+    day = await open_day()
+    await day.send(order("A"), {"type": "cancel", "id": "A"})
+    seen = (await day.route("Anna"))["tag"]
+    await day.send({"type": "end"})
+    await day.until(lambda: day.live.state.ended)
+    await asyncio.sleep(0.2)
+    assert (await day.route("Anna", seen))["ended"]
+    assert (await day.tap("Anna", "break", minutes=5)).status == 410
+    day.live.stop()
+    await asyncio.wait_for(day.task, PATIENCE)
+
+
+async def test_a_day_without_open_pages_closes_at_its_end(open_day, long_last_call):
+    day = await open_day()
+    await day.send(order("A"), {"type": "cancel", "id": "A"}, {"type": "end"})
+    await asyncio.wait_for(day.task, PATIENCE)
+    assert day.live.state.ended

@@ -1,6 +1,7 @@
 """The driver's page in a real browser. $DISPATCHER_SCREENSHOTS names a folder for its pictures."""
 
 import asyncio
+import contextlib
 import os
 import shutil
 from pathlib import Path
@@ -61,7 +62,7 @@ async def phone():
     assert phone.faults == []
 
 
-async def test_a_driver_works_through_a_route(open_day, phone):
+async def test_a_driver_works_through_a_route(open_day, phone, long_last_call):
     day, page = await open_day(**FIRM), phone.page
     bakery = {"address": "Dlouhá 12, Praha 1", "phone": "+420 555 010 203", "note": "Ring twice"}
     orders = [
@@ -144,6 +145,7 @@ async def test_a_driver_works_through_a_route(open_day, phone):
     day.live.clock.jump(day.live.now + 60)
     await day.send({"type": "end"})
     await expect(phone.card).to_contain_text("The day has ended")
+    day.live.stop()
     await day.task
 
     audit(read(day.log))
@@ -166,7 +168,8 @@ async def test_taps_outlast_a_lost_answer_a_resume_and_a_new_link(tmp_path, quic
         assert sorted(day.logged("load", "orders")[0]) == ["A", "B"]
 
         async def lose_the_answer(request):
-            await request.fetch()
+            with contextlib.suppress(browsers.Error):  # a retry may come once the day has stopped
+                await request.fetch()
             await request.abort()
 
         await phone.context.route("**/taps", lose_the_answer)
