@@ -30,6 +30,10 @@ class Sources(LiveSettings, frozen=True):
     amounts: tuple[str, ...] = ()  # the names in --capacity
     vehicles: tuple[str, ...] = ()  # and those in --vehicles
     listen: str | None = None  # only so that `resume` can remind the user of it
+    # For a feed that was rotated before the journal had any of it: when the feeds were opened,
+    # in Unix time, and which files they were then.
+    opened: int = 0
+    inodes: dict[str, int] = field(default_factory=dict)
 
     def reading(self, epoch: datetime | None = None) -> "Reading":
         reading = super().reading(epoch)

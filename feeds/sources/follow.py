@@ -45,6 +45,8 @@ class Follower:
     async def batches(self) -> Batches:
         """Ends at the end of a file that is not followed, or if the name is not a file's."""
         try:
+            if doubts := self._look_for_first_file():
+                yield doubts
             while self._lost or self._files or await self._appeared():
                 for batch in await (self._find(self._lost) if self._lost else self._look()):
                     yield batch
@@ -53,6 +55,16 @@ class Follower:
                     return
         finally:
             await self._series.close_all_but()
+
+    def _look_for_first_file(self) -> list[Message]:
+        """For a resumed day that has no row of this feed. Gives a warning for each doubt."""
+        cursor, name = self._memory.cursor, self._status.name
+        if not cursor.opened or cursor.offset or self._memory.rows:
+            return []
+        first, doubtful = rotation.before_any_row(self._path, cursor)
+        self._lost = cursor if first else None
+        doubt = f"may have been rotated from {name}; add there any orders of it that the day lacks"
+        return [Remark(text=f"{other.name} {doubt}", warning=True) for other in doubtful]
 
     async def _look(self) -> Found:
         """Look at the file once, and return what that brings."""

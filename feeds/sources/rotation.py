@@ -44,6 +44,19 @@ def possible_copies(path: Path, cursor: Cursor) -> list[Path]:
     return [other for _, other in sorted(recent, reverse=True) if not is_backup(other)]
 
 
+def before_any_row(path: Path, cursor: Cursor) -> tuple[Path | None, list[Path]]:
+    """The file that was rotated away before a row of it was read, and others that may have been.
+
+    No bytes prove which it is, and inodes are used again, so its name must be numbered too.
+    """
+    moved = renamed(path, cursor.inode)
+    doubtful = {*possible_copies(path, cursor), *([moved] if moved else [])} - {path.resolve()}
+    doubtful = {other for other in doubtful if not is_backup(other)}
+    if moved in doubtful and re.match(rf"{re.escape(path.stem)}.*\d", moved.name):
+        return moved, sorted(doubtful - {moved, *rotated_after(path, moved)})
+    return None, sorted(doubtful)
+
+
 def rotated_after(path: Path, old: Path) -> list[Path]:
     """Files rotated away from `path` later than `old` was, oldest first.
 

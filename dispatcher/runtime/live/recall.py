@@ -1,7 +1,10 @@
 """What a journal tells of its feeds: how far each was read, and what its rows became."""
 
+import os
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import datetime
 
 import msgspec
@@ -15,9 +18,21 @@ from feeds.sources.cursor import Cursor
 from feeds.sources.memory import FeedMemory, Said, said_by
 
 
+def with_files(sources: ev.Sources) -> ev.Sources:
+    """A new day's sources, with what `recall` needs to find their files again."""
+    inodes = {}
+    for name in sources.feeds:
+        with suppress(OSError):
+            inodes[name] = os.stat(name).st_ino
+    return replace(sources, opened=int(time.time()), inodes=inodes)
+
+
 def recall(events: Iterable[ev.Event]) -> dict[str, FeedMemory]:
     memories: dict[str, FeedMemory] = defaultdict(FeedMemory)
     for event in events:
+        if isinstance(event, ev.Start) and (sources := event.live) and sources.opened:
+            for name in sources.feeds:
+                memories[name].cursor = Cursor(sources.inodes.get(name, 0), sources.opened)
         if (origin := event.origin) is None:
             continue
         if origin.cursor is not None and origin.held is None:

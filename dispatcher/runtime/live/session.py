@@ -14,7 +14,7 @@ from dispatcher.log import Log
 from dispatcher.options import Options
 from dispatcher.runtime.day_clocks import DayClock, FlatOutClock, WallClock
 from dispatcher.runtime.live.opening import FLEET_GRACE, Opening
-from dispatcher.runtime.live.recall import recall, recall_reading
+from dispatcher.runtime.live.recall import recall, recall_reading, with_files
 from dispatcher.runtime.live.source import DayStopped, LiveSource
 from dispatcher.runtime.outputs import Outputs
 from dispatcher.runtime.session import Listener, Session
@@ -43,6 +43,7 @@ class Live(Session):
             self.reading = recall_reading(beginning.state.start, beginning.events)
         else:
             self.reading = sources.reading(datetime.now().astimezone())
+            self._sources = with_files(sources)
         memories = recall(beginning.events if isinstance(beginning, Log) else ())
         feeds = [
             open_feed(
