@@ -50,8 +50,10 @@ def before_any_row(path: Path, cursor: Cursor) -> tuple[Path | None, list[Path]]
     No bytes prove which it is, and inodes are used again, so its name must be numbered too.
     """
     moved = renamed(path, cursor.inode)
-    doubtful = {*possible_copies(path, cursor), *([moved] if moved else [])} - {path.resolve()}
-    doubtful = {other for other in doubtful if not is_backup(other)}
+    doubtful = set(possible_copies(path, cursor))
+    if moved and not is_backup(moved):
+        doubtful.add(moved)
+    doubtful.discard(path.resolve())
     if moved in doubtful and re.match(rf"{re.escape(path.stem)}.*\d", moved.name):
         return moved, sorted(doubtful - {moved, *rotated_after(path, moved)})
     return None, sorted(doubtful)
