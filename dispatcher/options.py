@@ -130,8 +130,8 @@ class Options(RunSettings, frozen=True, kw_only=True):
         place = first_place(recording.fleet, recording.messages)
         for order in orders:
             if place and (cause := mixture(order.place, place)):
-                where = order.origin or Origin(recording.name)
-                raise InputError(f"{where.source}:{where.line}: {cause}")
+                origin = order.origin or Origin(recording.name)
+                raise InputError(f"{origin.where}: {cause}")
         return self.start(
             recording.fleet,
             timebase,

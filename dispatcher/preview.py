@@ -54,7 +54,7 @@ def preview(name: str | Path, files: FileSettings, options: Options) -> Preview:
                 elif isinstance(answer, ev.Rejected):
                     found.rejected.append(answer)
                 elif isinstance(answer, ev.Ignored) and message.origin:
-                    text = f"{message.origin.source}:{message.origin.line}: {answer.reason}"
+                    text = f"{message.origin.where}: {answer.reason}"
                     found.notices.append(ev.Notice(t=0.0, text=text))
                 elif isinstance(message, NewVehicle):
                     found.vehicles.append(

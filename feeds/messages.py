@@ -21,6 +21,10 @@ class Origin(Struct, frozen=True, omit_defaults=True, gc=False):
     gone: tuple[int, ...] = ()  # rows that were deleted
     layout: str | None = None
 
+    @property
+    def where(self) -> str:
+        return f"{self.source}:{self.line}"
+
 
 class _Message(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="type"):
     time: float | None = None  # None is now

@@ -145,9 +145,9 @@ class Rebuilder:
         return list(found.values())
 
     def _deliver(self, message: Message, now: float, how: str = "") -> None:
-        emitter, where = Emitter(self._state, self._emitter.metric), message.origin
+        emitter, origin = Emitter(self._state, self._emitter.metric), message.origin
         emitter.now, emitter.pending = now, self._emitter.pending
-        with self._adding(how or f"read again from {where and f'{where.source}:{where.line}'}"):
+        with self._adding(how or f"read again from {origin and origin.where}"):
             Intake(emitter, Replanning(emitter)).receive(message)
 
     def _introduce(self, event: ev.Event) -> None:

@@ -109,5 +109,5 @@ class OrderMessages:
 
 
 def _where(message: msg.Message) -> str:
-    source = message.origin
-    return f"{source.source}:{source.line}: " if source and source.line else ""
+    origin = message.origin
+    return f"{origin.where}: " if origin and origin.line else ""
